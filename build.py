@@ -1,0 +1,132 @@
+#!/usr/bin/env python3
+"""Runs myoloop's demo, tests and lint, after setting up what they need in .venv."""
+
+import argparse
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from collections.abc import Iterable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = BIN / "python"
+COMPILER = shlex.split(os.environ.get("CC", "cc"))
+C_WARNINGS = (
+    "-Werror -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wundef -Wvla -Wcast-qual"
+    " -Wstrict-prototypes -Wmissing-prototypes -Wdouble-promotion"
+)
+
+
+def run(*command: str | Path) -> None:
+    status = subprocess.run(command, cwd=ROOT, check=False).returncode
+    if status:
+        sys.exit(status)
+
+
+def c_files() -> list[Path]:
+    return sorted(path.relative_to(ROOT) for path in (ROOT / "native").rglob("*.[ch]"))
+
+
+def fingerprint(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join((ROOT / path).read_bytes() for path in paths)).hexdigest()
+
+
+def check_toolchain() -> None:
+    if os.name != "nt" and not shutil.which(COMPILER[0]):
+        sys.exit("No C compiler was found: install one (Debian: apt install gcc), or set CC.")
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        sys.exit("Python's headers are missing: install them (Debian: apt install python3-dev).")
+
+
+def create_venv() -> None:
+    try:
+        venv.create(VENV, with_pip=True)
+    except (subprocess.CalledProcessError, SystemExit):
+        shutil.rmtree(VENV, ignore_errors=True)
+        sys.exit("Python cannot make an environment: on Debian, apt install python3-venv.")
+
+
+def set_up(extra: str = "") -> None:
+    """Install the project into .venv, unless neither its C nor its packaging has changed."""
+    stamp = VENV / f"installed-{extra or 'base'}"
+    packaging = [Path("pyproject.toml"), Path("native/build_cffi.py")]
+    wanted = fingerprint(packaging + c_files())
+    is_built = any((ROOT / "controller/myoloop").glob("_native.abi3.*"))
+    if is_built and stamp.exists() and stamp.read_text() == wanted:
+        return
+    check_toolchain()
+    print("Building myoloop in .venv ...", file=sys.stderr)
+    if not (BIN / "pip").exists():
+        create_venv()
+    for outdated in VENV.glob("installed-*"):
+        if outdated.read_text() != wanted:
+            outdated.unlink()
+    target = f".[{extra}]" if extra else "."
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", target)
+    stamp.write_text(wanted)
+
+
+def demo(arguments: list[str]) -> None:
+    """calibrate a synthetic wearer, and move an emulated hand and wrist"""
+    set_up()
+    run(BIN / "myoloop", "demo", *arguments)
+
+
+def test(arguments: list[str]) -> None:
+    """run the tests; further arguments go to pytest"""
+    set_up("test")
+    run(BIN / "pytest", *arguments)
+
+
+def lint(arguments: list[str]) -> None:
+    """check Python with ruff and mypy, and C with clang-format and the compiler; --fix formats"""
+    set_up("lint")
+    fix = "--fix" in arguments
+    run(BIN / "ruff", "format", *([] if fix else ["--check"]))
+    run(BIN / "ruff", "check", *(["--fix"] if fix else []))
+    run(BIN / "clang-format", *(["-i"] if fix else ["--dry-run", "--Werror"]), *c_files())
+    run(BIN / "mypy")
+    # With only the compiler's own headers in reach, the device cannot lean on a C library.
+    own_headers = subprocess.check_output([*COMPILER, "-print-file-name=include"], text=True)
+    freestanding = ["-ffreestanding", "-nostdinc", "-isystem", own_headers.strip()]
+    compile_ = [*COMPILER, "-std=c11", "-O2", "-Inative", "-Inative/include", *C_WARNINGS.split()]
+    for source in (path for path in c_files() if path.suffix == ".c"):
+        run(
+            *compile_,
+            *([] if "posix" in source.parts else freestanding),
+            "-S",
+            "-o",
+            os.devnull,
+            source,
+        )
+
+
+def main() -> None:
+    tasks = {task.__name__: task for task in (demo, test, lint)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="To build a wheel, run: python -P -m build"
+    )
+    choices = parser.add_subparsers(dest="task")
+    for name, task in tasks.items():
+        choices.add_parser(name, help=task.__doc__, add_help=False)
+    options, arguments = parser.parse_known_args()
+    if options.task is None:
+        parser.print_help(sys.stderr)
+        sys.exit(2)
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script runs before any install checks it)
+        sys.exit("myoloop needs Python 3.11 or newer.")
+    try:
+        tasks[options.task](arguments)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""An open controller for myoelectric prostheses."""

@@ -1,0 +1,1 @@
+"""The simulator. Its interface is the command line; every module here is private."""

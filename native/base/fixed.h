@@ -1,0 +1,65 @@
+/* Integer arithmetic that saturates instead of wrapping. C only.
+ *
+ * "Qn" is an integer with n fractional bits. Right shifts of negative values are taken to be
+ * arithmetic, as they are on every compiler and processor that the device targets. */
+#pragma once
+
+#include <stdint.h>
+
+static inline int32_t ml_clamp(int64_t value, int32_t low, int32_t high)
+{
+    return value < low ? low : value > high ? high : (int32_t)value;
+}
+
+/* Clamps to +-limit. */
+static inline int32_t ml_saturate(int64_t value, int32_t limit)
+{
+    return ml_clamp(value, -limit, limit);
+}
+
+static inline int32_t ml_min(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int32_t ml_max(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline uint64_t ml_magnitude(int64_t value)
+{
+    return value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+}
+
+/* value / 2^bits to the nearest, for bits in 0..63. Adds nothing before shifting, so any value
+ * is safe. */
+static inline int64_t ml_round_shift(int64_t value, int bits)
+{
+    return bits == 0 ? value : (value >> bits) + ((value >> (bits - 1)) & 1);
+}
+
+/* value * 2^bits to the nearest, for bits of either sign. The result must fit. */
+static inline int64_t ml_scale(int64_t value, int bits)
+{
+    return bits >= 0 ? value * ((int64_t)1 << bits) : ml_round_shift(value, ml_min(-bits, 63));
+}
+
+/* numerator / denominator to the nearest, for a positive denominator and both within 2^62. */
+static inline int64_t ml_round_divide(int64_t numerator, int64_t denominator)
+{
+    return (numerator + (numerator < 0 ? -denominator : denominator) / 2) / denominator;
+}
+
+/* The number of bits needed to hold the value: 0 for 0, 1 for 1, 2 for 2 and 3. */
+static inline int ml_bit_length(uint64_t value)
+{
+    int length = 0;
+    for (int step = 32; step > 0; step /= 2) {
+        if (value >> step) {
+            value >>= step;
+            length += step;
+        }
+    }
+    return length + (int)value;
+}

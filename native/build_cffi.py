@@ -1,0 +1,52 @@
+"""Builds the device as `myoloop._native`, with declarations taken from its own headers."""
+
+import re
+import shlex
+import sys
+from os import environ
+from pathlib import Path
+
+from cffi import FFI
+
+NATIVE = Path("native")  # setuptools runs this from the project's root, and wants relative paths
+INCLUDE_DIRS = [NATIVE / "include", NATIVE]
+HAS_HOST_HOME = sys.platform == "linux"
+
+
+def files(suffix: str) -> list[Path]:
+    found = sorted(NATIVE.rglob(f"*{suffix}"))
+    return [path for path in found if HAS_HOST_HOME or "posix" not in path.parts]
+
+
+def declarations(header: Path, seen: set[Path]) -> str:
+    """A header as cffi can parse it: its own includes expanded once, and no other directives."""
+    if header in seen:
+        return ""
+    seen.add(header)
+
+    def expand(directive: re.Match[str]) -> str:
+        included = re.match(r'#include "(.+)"', directive[0])
+        candidates = (folder / included[1] for folder in INCLUDE_DIRS) if included else ()
+        return "".join(declarations(path, seen) for path in candidates if path.exists())
+
+    return re.sub(r"^#.*$", expand, header.read_text(encoding="utf-8"), flags=re.MULTILINE)
+
+
+# Headers with inline functions or atomics, which cffi cannot parse, opt out by this mark.
+headers = [path for path in files(".h") if "C only." not in path.read_text(encoding="utf-8")]
+extra_flags = shlex.split(environ.get("MYOLOOP_CFLAGS", ""))
+# The calibration's bytes are used in place, so they must be allowed to alias its structs.
+flags = [] if sys.platform == "win32" else ["-std=c11", "-O2", "-fno-strict-aliasing"]
+
+builder = FFI()
+expanded: set[Path] = set()
+builder.cdef("".join(declarations(header, expanded) for header in headers))
+builder.set_source(
+    "myoloop._native",
+    "".join(f'#include "{header.relative_to(NATIVE).as_posix()}"\n' for header in headers),
+    sources=[path.as_posix() for path in files(".c")],
+    depends=[path.as_posix() for path in files(".h")],
+    include_dirs=[folder.as_posix() for folder in INCLUDE_DIRS],
+    extra_compile_args=flags + extra_flags,
+    extra_link_args=(["-pthread"] if HAS_HOST_HOME else []) + extra_flags,
+)

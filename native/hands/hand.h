@@ -1,0 +1,37 @@
+/* One serial port's hand or wrist, whichever driver speaks to it.
+ *
+ * A driver only turns goals into bytes and bytes into feedback. It never waits, and it never
+ * chooses a goal: until it is ready it commands nothing but the pose that it measured. */
+#pragma once
+
+#include "myoloop/rig.h"
+
+enum {
+    ML_HAND_OUTPUT_BYTES = 128
+}; /* the most that one tick can send */
+
+typedef struct {
+    int32_t angle_mdeg;
+    int16_t current_ma;
+    bool is_limited; /* the hand says that it is holding this motor back */
+} ml_joint_feedback;
+
+typedef struct {
+    ml_bus bus;
+    ml_phase phase;
+    ml_joint_feedback feedback[ML_PORT_JOINTS]; /* fresh only while ML_PHASE_READY */
+    uint32_t good_frames;
+    uint32_t bad_frames;
+} ml_hand;
+
+/* Whether a driver exists for this bus, and can serve its joints and IDs at its baud rate. */
+bool ml_hand_accepts(const ml_bus *bus);
+
+/* The bus must be one that ml_hand_accepts. */
+void ml_hand_init(ml_hand *hand, const ml_bus *bus);
+
+/* Takes bytes from the port, split anywhere. */
+void ml_hand_receive(ml_hand *hand, const uint8_t *bytes, size_t size);
+
+/* Call once a tick. Writes what to send into `out`, and returns its size. */
+size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out);

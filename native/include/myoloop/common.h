@@ -1,0 +1,40 @@
+/* Limits, units and errors that every part of the device shares. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    ML_TICK_MS = 10,
+    ML_MAX_CHANNELS = 256,
+    ML_MAX_DOFS = 8,
+    ML_NAME_BYTES = 24, /* UTF-8, padded with at least one zero */
+    ML_ONE = 16384,     /* full intent: labels, decoder output and intent are Q14 */
+
+    /* Samples are 24-bit counts in an int32_t. Larger ones saturate. */
+    ML_SAMPLE_MAX = 8388607,
+    ML_SAMPLE_LOST = -2147483647 - 1,
+};
+
+/* These numbers travel on the link: add to the end, and never renumber. */
+typedef enum {
+    ML_OK,
+    ML_ERROR_UNKNOWN_MESSAGE,
+    ML_ERROR_BAD_MESSAGE,
+    ML_ERROR_BUSY,
+    ML_ERROR_OUT_OF_ORDER,
+    ML_ERROR_NO_MEMORY,
+    ML_ERROR_NO_CALIBRATION,
+    ML_ERROR_NOT_A_CALIBRATION,
+    ML_ERROR_NEWER_FORMAT,
+    ML_ERROR_WRONG_SIZE,
+    ML_ERROR_CHECKSUM,
+    ML_ERROR_BAD_CONTENTS,
+    ML_ERROR_BAD_RIG,
+    ML_ERROR_TOO_MANY_MOVEMENTS,
+    ML_ERROR_NO_REST,
+    ML_ERROR_NO_MOVEMENT,
+    ML_ERROR_NO_SIGNAL,
+    ML_ERROR_UNSOLVABLE,
+} ml_error;

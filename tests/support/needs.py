@@ -1,0 +1,23 @@
+"""Skips that name what is missing, and how to get it."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def need_data(name):
+    folder = Path(os.environ.get("MYOLOOP_DATA", ROOT.parent / "shared" / "data")).resolve() / name
+    if not folder.exists():
+        pytest.skip(f"no {name} recordings: see docs/testing.md, and set MYOLOOP_DATA")
+    return folder
+
+
+def need_tool(program, package):
+    found = shutil.which(program)
+    if found is None:
+        pytest.skip(f"no {program}: install it (Debian: apt install {package})")
+    return found
