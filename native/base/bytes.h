@@ -1,6 +1,7 @@
 /* Little-endian fields and block copies, with no C library. C only. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -39,4 +40,14 @@ static inline void ml_zero(void *memory, size_t size)
     for (size_t i = 0; i < size; i++) {
         ((uint8_t *)memory)[i] = 0;
     }
+}
+
+static inline bool ml_equal(const void *a, const void *b, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (((const uint8_t *)a)[i] != ((const uint8_t *)b)[i]) {
+            return false;
+        }
+    }
+    return true;
 }

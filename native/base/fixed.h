@@ -4,6 +4,7 @@
  * arithmetic, as they are on every compiler and processor that the device targets. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 static inline int32_t ml_clamp(int64_t value, int32_t low, int32_t high)
@@ -62,4 +63,9 @@ static inline int ml_bit_length(uint64_t value)
         }
     }
     return length + (int)value;
+}
+
+static inline bool ml_within(int64_t value, int64_t low, int64_t high)
+{
+    return low <= value && value <= high;
 }

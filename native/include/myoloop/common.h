@@ -11,6 +11,7 @@ enum {
     ML_MAX_DOFS = 8,
     ML_NAME_BYTES = 24, /* UTF-8, padded with at least one zero */
     ML_ONE = 16384,     /* full intent: labels, decoder output and intent are Q14 */
+    ML_ONE_BITS = 14,
 
     /* Samples are 24-bit counts in an int32_t. Larger ones saturate. */
     ML_SAMPLE_MAX = 8388607,
@@ -38,3 +39,31 @@ typedef enum {
     ML_ERROR_NO_SIGNAL,
     ML_ERROR_UNSOLVABLE,
 } ml_error;
+
+/* Why the joints are not following the wearer. These numbers travel on the link too. */
+typedef enum {
+    ML_REASON_NONE,
+    ML_REASON_NO_CALIBRATION,
+    ML_REASON_UNTRAINED,
+    ML_REASON_CALIBRATING,
+    ML_REASON_PAUSED,
+    ML_REASON_SETTLING, /* the filters have only just started */
+    ML_REASON_SAMPLES_LOST,
+    ML_REASON_NO_SAMPLES,
+    ML_REASON_HAND_OFFLINE,
+    ML_REASON_WRIST_OFFLINE,
+} ml_reason;
+
+typedef enum {
+    ML_STATE_RUN,
+    ML_STATE_HOLD,
+} ml_state;
+
+/* One update of the decoder. */
+typedef struct {
+    uint32_t end_index;          /* of the first sample after the window */
+    int16_t raw[ML_MAX_DOFS];    /* the model's output, clipped to the trained directions */
+    int16_t intent[ML_MAX_DOFS]; /* after smoothing and the dead zone; 0 in a hold */
+    uint16_t state;              /* ml_state */
+    uint16_t reason;             /* ml_reason */
+} ml_decision;

@@ -1,0 +1,35 @@
+/* Samples in, window moments out, and whether they can be trusted.
+ *
+ * Lost samples are left out of the window. Up to 40 ms of them in a row are bridged that way. After
+ * more, the moments are not trusted until the filters have settled and the window has refilled. */
+#pragma once
+
+#include "signal/biquad.h"
+#include "signal/window.h"
+
+typedef struct {
+    const ml_setup *setup;
+    ml_biquad_state *filters; /* [section][channel] */
+    int32_t *row;
+    ml_window window;
+    uint32_t next_index;
+    uint32_t lost_samples;
+    uint32_t samples_until_clean;
+    uint16_t bridged_samples; /* the longest loss that is bridged */
+    uint16_t lost_run;
+    uint16_t step_fill;
+    bool is_primed;
+    ml_reason fault; /* raised at once, and cleared only by a clean window */
+} ml_front_end;
+
+void ml_front_end_place(ml_front_end *front_end, const ml_setup *setup, struct ml_arena *arena);
+
+/* Starts afresh at this sample index. Steps end at multiples of the step, wherever that is. */
+void ml_front_end_seek(ml_front_end *front_end, uint32_t index, ml_reason why);
+
+/* Declares that what comes next does not follow on from what came before. */
+void ml_front_end_interrupt(ml_front_end *front_end, ml_reason why);
+
+/* Takes one sample of each channel. The row is lost if it is NULL or has an ML_SAMPLE_LOST in it.
+ * Returns true if window.moments were renewed. */
+bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples);

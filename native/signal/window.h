@@ -1,0 +1,45 @@
+/* Running moments over a sliding window: each channel's amplitude, and its correlation with its
+ * neighbour. Only a sum for each step is kept, never a sample, and integer sums cannot drift.
+ *
+ * Format: samples are summed as Q3 counts, saturated below 2^26 (full scale). Amplitudes are Q8
+ * counts below 2^31, and correlations are Q15.
+ * Headroom: a product is below 2^52, and a window has at most 2^10 of them: below 2^62. Their mean
+ * is widened by 10 bits, to Q16, which is again below 2^62. */
+#pragma once
+
+#include "myoloop/calibration.h"
+
+struct ml_arena;
+
+typedef struct {
+    int64_t own;   /* squares for an RMS amplitude, and otherwise plain values */
+    int64_t cross; /* products with the neighbour */
+} ml_moment_sums;
+
+typedef struct {
+    int32_t *amplitudes;
+    int16_t *correlations; /* 0 unless the amplitude is an RMS */
+} ml_moments;
+
+typedef struct {
+    const ml_setup *setup;
+    ml_moment_sums *steps; /* [step][channel]: a ring */
+    ml_moment_sums *total; /* [channel]: every finished step that is still in the ring */
+    uint16_t step_rows[ML_MAX_WINDOW_STEPS];
+    uint16_t step_count;
+    uint16_t current_step;
+    uint16_t finished_steps; /* stops counting once the window is full */
+    uint16_t total_rows;
+    uint16_t rows; /* how many rows the moments rest on: fewer than a window's if some were lost */
+    ml_moments moments;
+} ml_window;
+
+void ml_window_place(ml_window *window, const ml_setup *setup, struct ml_arena *arena);
+void ml_window_clear(ml_window *window);
+
+/* Adds one filtered sample of each channel. `row` is Q5, and is used up. */
+void ml_window_add(ml_window *window, int32_t *row);
+
+/* Ends a step. If the window is full, renews the moments and returns true. A window with no rows
+ * at all keeps the moments that it had. */
+bool ml_window_slide(ml_window *window);

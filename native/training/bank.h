@@ -1,0 +1,17 @@
+/* A movement's bank: 32 of its windows, spread evenly over all that it was shown.
+ *
+ * The nth window gets the key n times the golden ratio, modulo 1, and the smallest keys are kept.
+ * They are close to evenly spaced however many windows come, which need not be known in advance.
+ *
+ * Format: an amplitude is packed into 16 bits as a float with 12 significant bits. */
+#pragma once
+
+#include "signal/window.h"
+
+/* Offers the window that is about to be summed. */
+void ml_bank_offer(const ml_movement *movement, const ml_moments *moments, size_t channels);
+
+/* A banked amplitude as Q8 counts. */
+int32_t ml_bank_amplitude(uint16_t packed);
+
+bool ml_bank_is_valid(const ml_movement *movement, size_t channels);
