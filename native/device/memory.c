@@ -1,0 +1,59 @@
+/* Where everything lies in the device's one block of memory. */
+#include "base/arena.h"
+#include "base/bytes.h"
+#include "calibration/layout.h"
+#include "device/state.h"
+
+static void place(ml_stages *stages, const ml_setup *setup, struct ml_arena *arena)
+{
+    ml_decoder_place(&stages->decoder, setup, arena);
+    stages->unpacked_row = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+    stages->spare_model = ml_arena_take(arena, ml_model_size(setup));
+    ml_system_place(&stages->system, setup, arena);
+}
+
+size_t ml_device_size(const ml_setup *setup)
+{
+    ml_stages unused;
+    struct ml_arena counter = {.used = ml_align(sizeof(ml_device)) + ml_calibration_size(setup)};
+    place(&unused, setup, &counter);
+    return counter.used;
+}
+
+ml_device *ml_device_init(void *memory, size_t size, ml_clock clock)
+{
+    if (size < ml_align(sizeof(ml_device)) || (uintptr_t)memory % 8 != 0) {
+        return NULL;
+    }
+    ml_device *device = memory;
+    ml_zero(device, sizeof *device);
+    device->memory_size = size;
+    device->clock = clock;
+    device->reason = ML_REASON_NO_CALIBRATION;
+    return device;
+}
+
+uint8_t *ml_device_image(ml_device *device)
+{
+    return (uint8_t *)device + ml_align(sizeof *device);
+}
+
+size_t ml_device_image_room(const ml_device *device)
+{
+    return device->memory_size - ml_align(sizeof *device);
+}
+
+/* Needs an image that has passed its check. */
+ml_error ml_device_place_stages(ml_device *device)
+{
+    ml_stages *stages = &device->stages;
+    stages->calibration = ml_calibration_view(ml_device_image(device));
+    const ml_setup *setup = stages->calibration.setup;
+    if (ml_device_size(setup) > device->memory_size) {
+        return ML_ERROR_NO_MEMORY;
+    }
+    struct ml_arena arena = {.base = ml_device_image(device) + ml_calibration_size(setup)};
+    place(stages, setup, &arena);
+    ml_zero(arena.base, arena.used);
+    return ML_OK;
+}

@@ -1,0 +1,58 @@
+/* The device: all that a worn prosthesis needs, in one block of the caller's memory.
+ *
+ * It has no clock and does no I/O. Its home hands it time, samples and bytes.
+ *
+ * Two contexts may use it at once. ml_device_work belongs to the slow one, such as a main loop.
+ * Every other call belongs to the fast one, such as a timer interrupt, and none of them waits. */
+#pragma once
+
+#include "myoloop/calibration.h"
+#include "myoloop/link.h"
+
+typedef struct ml_device ml_device;
+
+typedef enum {
+    ML_CLOCK_HOME, /* the home calls ml_device_tick and ml_device_work */
+    ML_CLOCK_LINK, /* lock-step: each ML_MSG_STEP finishes any job, and then ticks once */
+} ml_clock;
+
+/* The memory that a device needs to run and to train a calibration with this valid setup. */
+size_t ml_device_size(const ml_setup *setup);
+
+/* Makes a device with no calibration and no rig, in memory aligned to 8 bytes. Returns NULL if
+ * there is too little for even that. */
+ml_device *ml_device_init(void *memory, size_t size, ml_clock clock);
+
+/* Replaces the calibration with a copy of this one. It takes as long as a job, so it is for use
+ * before the clock starts. A refused image may leave the device with no calibration. */
+ml_error ml_device_load(ml_device *device, const uint8_t *image, size_t size);
+
+ml_error ml_device_set_rig(ml_device *device, const ml_rig *rig);
+
+/* Takes rows of samples, a value for each of the calibration's channels; a gap in the indices means
+ * lost samples. Writes the first `capacity` decisions that result, and returns how many it wrote.
+ */
+size_t ml_device_feed(ml_device *device, uint32_t first_index, const int32_t *rows,
+                      size_t row_count, ml_decision *decisions, size_t capacity);
+
+/* Call every ML_TICK_MS. `now_ticks` may wrap, and skips the ticks that the home missed. */
+void ml_device_tick(ml_device *device, uint32_t now_ticks);
+
+/* Whether ml_device_work has a job to do. */
+bool ml_device_has_work(const ml_device *device);
+
+/* Does the waiting job, if there is one: loading or training. The next tick takes up the result. */
+void ml_device_work(ml_device *device);
+
+/* Bytes from a hand or wrist port, split anywhere. */
+void ml_device_port_receive(ml_device *device, size_t port, const uint8_t *bytes, size_t size);
+
+/* What the last tick has for a port, to be sent whole and at once. It is given out only once. */
+const uint8_t *ml_device_port_output(ml_device *device, size_t port, size_t *size);
+
+/* Bytes from the link, split anywhere. */
+void ml_device_link_receive(ml_device *device, const uint8_t *bytes, size_t size);
+
+/* What is waiting for the link. It stays until ml_device_link_sent says how much of it went. */
+const uint8_t *ml_device_link_output(const ml_device *device, size_t *size);
+void ml_device_link_sent(ml_device *device, size_t size);

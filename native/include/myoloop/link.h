@@ -1,0 +1,136 @@
+/* The link's messages. Both sides take them from here; docs/link.md tells how they are used.
+ *
+ *     0x7E, stuffed(type, sequence, payload, CRC-32 of those three), 0x7E
+ *
+ * The payload of ML_MSG_X starts with an ml_msg_x, if there is such a type. Fields are
+ * little-endian and have no padding. A later version may add fields at the end of a reply. */
+#pragma once
+
+#include "myoloop/rig.h"
+
+enum {
+    ML_LINK_VERSION = 1,
+    ML_LINK_DATA_BYTES = 1024, /* the most that follows a message's struct */
+    ML_LINK_PAYLOAD_BYTES = 1040,
+    ML_LINK_FRAME_BYTES = 1046, /* unstuffed, without flags */
+    ML_LINK_WIRE_BYTES = 2094,  /* stuffed, with flags, at worst */
+};
+
+/* A request gets one reply with its sequence number, unless that is 0. The reply is ML_MSG_RESULT
+ * if the request failed or has none of its own. Add to the end of a group; never renumber. */
+typedef enum {
+    ML_MSG_HELLO = 1,  /* -> IDENTITY */
+    ML_MSG_GET_STATUS, /* -> STATUS */
+    ML_MSG_GET_LEVELS, /* -> LEVELS */
+    ML_MSG_SAMPLES,
+    ML_MSG_STEP, /* a SAMPLES payload or none, then one tick; for a device in lock-step */
+    ML_MSG_UPLOAD,
+    ML_MSG_DOWNLOAD, /* -> CHUNK */
+    ML_MSG_TAKE,
+    ML_MSG_TRAIN,
+    ML_MSG_RIG,
+    ML_MSG_PAUSE,
+    ML_MSG_SUBSCRIBE,
+
+    ML_MSG_RESULT = 64,
+    ML_MSG_IDENTITY,
+    ML_MSG_STATUS,
+    ML_MSG_LEVELS, /* only data: each channel's amplitude, as an int32_t of Q8 counts */
+    ML_MSG_CHUNK,
+
+    /* Sent unasked, with sequence number 0. */
+    ML_MSG_EVENT = 96,
+    ML_MSG_DECISION,
+} ml_message_type;
+
+/* Whole rows follow, each a cell for every channel. A sample is its cell times 2^shift, and the
+ * most negative cell means lost. So does a gap between one message's indices and the next's. */
+typedef struct {
+    uint32_t first_index;
+    uint16_t channel_count;
+    uint8_t cell_bytes; /* 2 or 3 */
+    uint8_t shift;      /* 0 to 8 */
+} ml_msg_samples;
+
+/* Data follows: part of a calibration of `total` bytes. */
+typedef struct {
+    uint32_t offset;
+    uint32_t total;
+} ml_msg_chunk;
+
+/* In order from offset 0, which unloads the old calibration. The last chunk starts a job that
+ * checks and loads the new one. */
+typedef ml_msg_chunk ml_msg_upload;
+
+typedef struct {
+    uint32_t offset;
+} ml_msg_download;
+
+/* Keeps each clean window that lies wholly within this span of samples. It ends any earlier take.
+ */
+typedef struct {
+    uint32_t first_index;
+    uint32_t sample_count;
+    int8_t label[ML_MAX_DOFS];
+} ml_msg_take;
+
+typedef ml_rig ml_msg_rig;
+
+typedef struct {
+    uint8_t is_paused;
+} ml_msg_pause;
+
+typedef struct {
+    uint8_t wants_decisions;
+} ml_msg_subscribe;
+
+typedef struct {
+    uint8_t error; /* ml_error */
+} ml_msg_result;
+
+typedef struct {
+    uint32_t memory_bytes;
+    uint8_t link_version;
+    uint8_t format_version;
+    uint8_t is_lock_step;
+    uint8_t reserved;
+} ml_msg_identity;
+
+typedef struct {
+    int32_t goals_mdeg[ML_PORT_JOINTS];
+    int32_t angles_mdeg[ML_PORT_JOINTS]; /* as last measured */
+    uint32_t good_frames;
+    uint32_t bad_frames;
+    uint32_t phase; /* ml_phase */
+} ml_port_status;
+
+typedef struct {
+    uint32_t tick;
+    uint32_t next_index; /* of the sample that the device expects */
+    uint32_t lost_samples;
+    uint32_t take_windows; /* kept by the latest take */
+    uint32_t bad_frames;   /* damaged, or refused with no reply asked for */
+    uint32_t dropped_frames;
+    ml_port_status ports[ML_PORTS];
+    int16_t intent[ML_MAX_DOFS];
+    uint8_t reason;       /* ml_reason: the gate's, at the last tick */
+    uint8_t waiting_dofs; /* a bit for each DOF that holds until the wearer takes it over */
+    uint8_t is_working;   /* a job is loading or training */
+    uint8_t job_error;    /* ml_error: how the latest job ended */
+} ml_msg_status;
+
+typedef enum {
+    ML_EVENT_LOADED,          /* detail: ml_error */
+    ML_EVENT_MODEL_SWAPPED,   /* detail: 0 */
+    ML_EVENT_TRAINING_FAILED, /* detail: ml_error */
+    ML_EVENT_GATE,            /* detail: the new ml_reason */
+} ml_event_kind;
+
+typedef struct {
+    uint32_t tick;
+    uint32_t next_index;
+    uint16_t kind;
+    uint16_t detail;
+} ml_msg_event;
+
+typedef ml_decision ml_msg_decision;

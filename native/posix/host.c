@@ -1,0 +1,258 @@
+#define _GNU_SOURCE /* ppoll, pthread_setname_np */
+#include "posix/host.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "posix/deadline.h"
+
+enum {
+    NS_PER_S = 1000000000,
+    QUIET_NS = 1000000, /* the link is left alone this long before a deadline */
+    DRAIN_NS = 4000000, /* the longest that a tick spends on a backlog */
+    READ_BYTES = 4096,
+};
+
+struct ml_host {
+    ml_device *device;
+    int link_fd; /* -1 once the client has gone */
+    int port_fds[ML_PORTS];
+    pthread_t ticker, worker;
+    sem_t work_signal;
+    atomic_bool is_stopping;
+
+    /* The report: written by the ticker, and read by anyone. */
+    _Atomic uint64_t ticks, late_ticks, missed_ticks;
+    _Atomic uint32_t worst_lateness_us;
+    atomic_int port_errnos[ML_PORTS];
+    int priority_errno;
+};
+
+static int64_t now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * NS_PER_S + now.tv_nsec;
+}
+
+static struct timespec to_timespec(int64_t ns)
+{
+    return (struct timespec){.tv_sec = (time_t)(ns / NS_PER_S), .tv_nsec = (long)(ns % NS_PER_S)};
+}
+
+static bool has_failed(ssize_t result)
+{
+    return result < 0 && errno != EAGAIN && errno != EINTR;
+}
+
+static void write_link(ml_host *host)
+{
+    size_t size;
+    const uint8_t *bytes = ml_device_link_output(host->device, &size);
+    const ssize_t sent = size ? send(host->link_fd, bytes, size, MSG_DONTWAIT | MSG_NOSIGNAL) : 0;
+    ml_device_link_sent(host->device, sent > 0 ? (size_t)sent : 0);
+}
+
+/* Returns true if there may be more to read. */
+static bool read_link(ml_host *host)
+{
+    uint8_t bytes[READ_BYTES];
+    const ssize_t size = recv(host->link_fd, bytes, sizeof bytes, MSG_DONTWAIT);
+    if (size > 0) {
+        ml_device_link_receive(host->device, bytes, (size_t)size);
+        write_link(host);
+    } else if (size == 0 || has_failed(size)) {
+        host->link_fd = -1; /* the device goes on, and holds for want of samples */
+    }
+    return size == READ_BYTES;
+}
+
+static void give_up_port(ml_host *host, size_t port)
+{
+    host->port_errnos[port] = errno;
+    host->port_fds[port] = -1;
+}
+
+static void read_port(ml_host *host, size_t port)
+{
+    uint8_t bytes[READ_BYTES];
+    const ssize_t size =
+        host->port_fds[port] < 0 ? 0 : read(host->port_fds[port], bytes, READ_BYTES);
+    if (size > 0) {
+        ml_device_port_receive(host->device, port, bytes, (size_t)size);
+    } else if (has_failed(size)) {
+        give_up_port(host, port);
+    }
+}
+
+/* What does not fit is not kept for later: the next tick's frame is a better one. */
+static void write_port(ml_host *host, size_t port)
+{
+    size_t size;
+    const uint8_t *bytes = ml_device_port_output(host->device, port, &size);
+    if (size > 0 && host->port_fds[port] >= 0 &&
+        has_failed(write(host->port_fds[port], bytes, size))) {
+        give_up_port(host, port);
+    }
+}
+
+/* Answers the link between ticks, so that a tick finds most samples already filtered. */
+static void wait_for_deadline(ml_host *host, int64_t deadline_ns)
+{
+    for (int64_t left_ns; (left_ns = deadline_ns - QUIET_NS - now_ns()) > 0;) {
+        struct pollfd link = {.fd = host->link_fd, .events = POLLIN};
+        const struct timespec timeout = to_timespec(left_ns);
+        if (ppoll(&link, 1, &timeout, NULL) > 0) {
+            read_link(host);
+        }
+    }
+    const struct timespec deadline = to_timespec(deadline_ns);
+    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline, NULL) == EINTR) {
+    }
+}
+
+static void tick(ml_host *host, uint32_t now_ticks)
+{
+    const int64_t drain_end_ns = now_ns() + DRAIN_NS;
+    while (read_link(host) && now_ns() < drain_end_ns) {
+    }
+    for (size_t port = 0; port < ML_PORTS; port++) {
+        read_port(host, port);
+    }
+    ml_device_tick(host->device, now_ticks);
+    for (size_t port = 0; port < ML_PORTS; port++) {
+        write_port(host, port);
+    }
+    write_link(host);
+    if (ml_device_has_work(host->device)) {
+        sem_post(&host->work_signal);
+    }
+}
+
+static void count(ml_host *host, const ml_wakeup *wakeup)
+{
+    host->ticks++;
+    host->late_ticks += wakeup->lateness_us > ML_HOST_LATE_US;
+    host->missed_ticks += wakeup->missed_ticks;
+    if (wakeup->lateness_us > host->worst_lateness_us) {
+        host->worst_lateness_us = wakeup->lateness_us;
+    }
+}
+
+static void *run_ticker(void *argument)
+{
+    ml_host *host = argument;
+    ml_schedule schedule = {.deadline_ns = now_ns() + ML_TICK_MS * 1000000};
+    while (!host->is_stopping) {
+        wait_for_deadline(host, schedule.deadline_ns);
+        const ml_wakeup wakeup = ml_schedule_wake(&schedule, now_ns());
+        tick(host, wakeup.tick);
+        count(host, &wakeup);
+    }
+    return NULL;
+}
+
+static void *run_worker(void *argument)
+{
+    ml_host *host = argument;
+    while (!host->is_stopping) {
+        sem_wait(&host->work_signal);
+        ml_device_work(host->device);
+    }
+    return NULL;
+}
+
+/* Returns an errno. The thread takes no signals, which belong to the program that started it. */
+static int start_thread(pthread_t *thread, void *(*run)(void *), ml_host *host, const char *name)
+{
+    sigset_t all, previous;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &previous);
+    const int error = pthread_create(thread, NULL, run, host);
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    if (error == 0) {
+        pthread_setname_np(*thread, name);
+    }
+    return error;
+}
+
+static void stop_worker(ml_host *host)
+{
+    host->is_stopping = true;
+    sem_post(&host->work_signal);
+    pthread_join(host->worker, NULL);
+}
+
+static int start_threads(ml_host *host)
+{
+    int error = start_thread(&host->worker, run_worker, host, "myoloop-work");
+    if (error != 0) {
+        return error;
+    }
+    error = start_thread(&host->ticker, run_ticker, host, "myoloop-tick");
+    if (error != 0) {
+        stop_worker(host);
+        return error;
+    }
+    const struct sched_param priority = {.sched_priority = ML_HOST_PRIORITY};
+    host->priority_errno = pthread_setschedparam(host->ticker, SCHED_FIFO, &priority);
+    return 0;
+}
+
+static void free_host(ml_host *host)
+{
+    sem_destroy(&host->work_signal);
+    free(host);
+}
+
+ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds)
+{
+    ml_host *host = calloc(1, sizeof *host);
+    if (!host) {
+        return NULL;
+    }
+    host->device = device;
+    host->link_fd = link_fd;
+    for (size_t port = 0; port < ML_PORTS; port++) {
+        host->port_fds[port] = port_fds[port];
+        if (port_fds[port] >= 0) {
+            fcntl(port_fds[port], F_SETFL, fcntl(port_fds[port], F_GETFL) | O_NONBLOCK);
+        }
+    }
+    sem_init(&host->work_signal, 0, 0);
+    const int error = start_threads(host);
+    if (error != 0) {
+        free_host(host);
+        errno = error;
+        return NULL;
+    }
+    return host;
+}
+
+ml_host_report ml_host_get_report(const ml_host *host)
+{
+    return (ml_host_report){
+        .ticks = host->ticks,
+        .late_ticks = host->late_ticks,
+        .missed_ticks = host->missed_ticks,
+        .worst_lateness_us = host->worst_lateness_us,
+        .priority_errno = host->priority_errno,
+        .port_errnos = {host->port_errnos[0], host->port_errnos[1]},
+    };
+}
+
+void ml_host_stop(ml_host *host)
+{
+    stop_worker(host);
+    pthread_join(host->ticker, NULL);
+    free_host(host);
+}

@@ -1,0 +1,32 @@
+/* The host home: runs a device on a thread of its own, on absolute deadlines.
+ *
+ * A second thread does the device's jobs. Neither takes a lock that the caller could hold, so
+ * nothing the caller does can delay a tick. */
+#pragma once
+
+#include "myoloop/device.h"
+
+typedef struct ml_host ml_host;
+
+enum {
+    ML_HOST_PRIORITY = 50,  /* SCHED_FIFO */
+    ML_HOST_LATE_US = 1000, /* a tick that starts later than this is late */
+};
+
+typedef struct {
+    uint64_t ticks;
+    uint64_t late_ticks;
+    uint64_t missed_ticks; /* skipped, since their deadlines had passed as well */
+    uint32_t worst_lateness_us;
+    int priority_errno;        /* why real-time priority was refused, or 0 */
+    int port_errnos[ML_PORTS]; /* why a port was given up, or 0 */
+} ml_host_report;
+
+/* The device and the descriptors belong to the host until it is stopped; it closes none of them.
+ * The link must be a socket. An unused port is -1. Returns NULL and sets errno on failure. */
+ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds);
+
+ml_host_report ml_host_get_report(const ml_host *host);
+
+/* Waits for both threads, and frees the host. */
+void ml_host_stop(ml_host *host);
