@@ -1,0 +1,68 @@
+"""Finds the steady step of a time or index column, and the rate that follows from it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+_UNITS_PER_S = {
+    "ms|msecs?|millis|milliseconds?": 1e3,
+    "[uµμ]s|usecs?|micros|microseconds?": 1e6,
+    "ns|nanoseconds?": 1e9,
+    "s|secs?|seconds?": 1.0,
+}
+# Far narrower than the factor of 1000 between units, so at most one unit fits.
+_LIKELY_RATES_HZ = (50, 5000)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A column that advances evenly, and so shows where rows are missing."""
+
+    step: float
+    slack: float
+    rate_hz: float | None
+
+    def jumps(self, steps: NDArray[np.float64]) -> NDArray[np.bool_]:
+        is_counter = self.rate_hz is None and self.step == 1
+        if is_counter:  # it may wrap
+            return np.logical_or(steps == 0, steps > 1)
+        return np.greater(np.abs(steps - self.step), self.slack)
+
+
+def find_clock(values: NDArray[np.float64], name: str, is_index: bool) -> Clock | None:
+    """None if the steps are uneven, as the arrival times of packets are."""
+    steps = np.diff(values)
+    steps = steps[~np.isnan(steps)]
+    if not steps.size or np.mean(steps > 0) < 0.9:
+        return None
+    typical = float(np.median(steps))
+    # Times written with few digits step unevenly, by one in their last digit.
+    digit = 10.0 ** np.floor(np.log10(typical * 1.001))
+    is_rounded = np.allclose(steps / digit, np.round(steps / digit), rtol=0, atol=1e-3)
+    slack = max(typical / 2, 1.01 * digit if is_rounded else 0)
+    steady = steps[np.abs(steps - typical) <= slack]
+    if steady.size < 0.9 * steps.size:
+        return None
+    unit = _units_per_s(name)
+    if is_index or (unit is None and typical == 1):  # bare ones may be milliseconds or a count
+        return Clock(typical, slack, None)
+    step = float(steady.mean())
+    lowest_hz, highest_hz = _LIKELY_RATES_HZ
+    likely = (u for u in _UNITS_PER_S.values() if lowest_hz <= round(u / step) <= highest_hz)
+    unit = unit or next(likely, None)
+    if unit is None:
+        return Clock(step, slack, None)
+    rate_hz = unit / step
+    doubt_hz = rate_hz * (np.ptp(steady) / steady.sum() + 1e-9)
+    is_whole = round(rate_hz) > 0 and abs(rate_hz - round(rate_hz)) <= doubt_hz
+    return Clock(step, slack, float(round(rate_hz)) if is_whole else rate_hz)
+
+
+def _units_per_s(name: str) -> float | None:
+    """The unit in a name that is given as lower-case words."""
+    for spellings, units_per_s in _UNITS_PER_S.items():
+        if re.search(rf"\b({spellings})\b", name):
+            return units_per_s
+    return None
