@@ -27,8 +27,8 @@ class Clock:
     def jumps(self, steps: NDArray[np.float64]) -> NDArray[np.bool_]:
         is_counter = self.rate_hz is None and self.step == 1
         if is_counter:  # it may wrap
-            return np.logical_or(steps == 0, steps > 1)
-        return np.greater(np.abs(steps - self.step), self.slack)
+            return (steps > 1) | (np.abs(steps) < 1)
+        return np.abs(steps - self.step) > self.slack
 
 
 def find_clock(values: NDArray[np.float64], name: str, is_index: bool) -> Clock | None:

@@ -50,14 +50,16 @@ def judge_column(index: int, name: str, cells: list[str]) -> Column:
     is_time = bool(_TIME_NAME.search(words) or _UNIT_NAME.fullmatch(words))
     is_index = bool(_INDEX_NAME.fullmatch(words))
     is_label = bool(_LABEL_NAME.fullmatch(words))
-    if _CHANNEL_NAME.search(words) and not is_time:
+    # A bare EMG may be a word of a title that happens to have a word for each column.
+    is_bare_channel = bool(_CHANNEL_NAME.fullmatch(words))
+    if _CHANNEL_NAME.search(words) and not is_time and not is_bare_channel:
         return Column(title, Role.CHANNEL)
 
     numbers = [number(cell) for cell in cells]
     values = np.array(numbers, dtype=np.float64)
     texts = [cell for cell, value in zip(cells, numbers, strict=True) if value is None]
     if texts and np.isnan(values).all() and (is_time or all(map(_is_label_text, texts))):
-        return Column(title, Role.LABEL)
+        return Column(title, Role.CHANNEL if is_bare_channel else Role.LABEL)
 
     steps = np.diff(values[~np.isnan(values)])
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
@@ -74,7 +76,12 @@ def judge_column(index: int, name: str, cells: list[str]) -> Column:
     if not _climbs(steps, rises, falls):
         return Column(title, Role.CHANNEL)
     clock = find_clock(values, words, is_index=False)
-    if clock is None or values.size < ROWS_TO_JUDGE or not _is_ruled(steps, clock):
+    if (
+        clock is None
+        or is_bare_channel
+        or values.size < ROWS_TO_JUDGE
+        or not _is_ruled(steps, clock)
+    ):
         raise AmbiguousColumnError(
             f"column {index + 1} keeps rising, so it could be a time or a channel;"
             " name it time or emg1 in a header row"

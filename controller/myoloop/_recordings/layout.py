@@ -52,8 +52,9 @@ def find_layout(path: Path) -> Layout:
     # Empty rows are lost samples, except those that set a title apart.
     is_titled = bool(above) and names is None
     first_line = body[0].line if is_titled else above[-1].line + 1 if above else 1
-    if names is None and last_comment and _is_header(split(last_comment, separator), width):
-        names = split(last_comment, separator)  # as numpy.savetxt writes it
+    commented = split(last_comment, separator)
+    if names is None and len(commented) == width and _is_header(commented, width):
+        names = commented  # as numpy.savetxt writes it
 
     body = [row for row in body if len(row.cells) == width]  # reading reports the others
     columns = _columns(path, body, names)
@@ -98,11 +99,10 @@ def _separator(lines: list[str]) -> str:
         cells = (cell for line in some for cell in split(line, separator))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if number(cell) is not None)
 
-    # The digits of a date, or of numbers that cannot be read, must not vote for spaces.
-    marks = [mark for mark in ";\t" if sum(mark in line.strip() for line in some) > len(some) / 2]
-    if ";" in marks and not digits_in_numbers(","):
-        return ";"
-    return max(SEPARATORS, key=lambda mark: (digits_in_numbers(mark), mark in marks))
+    for mark in ";\t":  # between two digits these leave no doubt, even if no number can be read
+        if sum(bool(re.search(rf"\d{mark} ?[-+]?\d", line)) for line in some) > len(some) / 2:
+            return mark
+    return max(SEPARATORS, key=digits_in_numbers)
 
 
 def _usual_width(rows: list[_Row]) -> int:
