@@ -1,9 +1,15 @@
 /* One serial port's hand or wrist, whichever driver speaks to it.
  *
  * A driver only turns goals into bytes and bytes into feedback. It never waits, and it never
- * chooses a goal: until it is ready it commands nothing but the pose that it measured. */
+ * chooses a goal: until it is ready it commands nothing but the pose that it measured.
+ *
+ * The phase turns ML_PHASE_READY only in ml_hand_receive, and leaves it there or in ml_hand_tick.
+ * Each time it turns ready, the caller must take the measured angles as its goals before the next
+ * tick. In every other phase the goals are ignored, and the hand keeps the last ones it got. */
 #pragma once
 
+#include "hands/ability.h"
+#include "hands/dynamixel.h"
 #include "myoloop/rig.h"
 
 enum {
@@ -12,8 +18,8 @@ enum {
 
 typedef struct {
     int32_t angle_mdeg;
-    int16_t current_ma;
-    bool is_limited; /* the hand says that it is holding this motor back */
+    int16_t current_ma; /* 0 if the hand reports none, or in a unit that is not known */
+    bool is_limited;    /* the hand says that it is holding this motor back */
 } ml_joint_feedback;
 
 typedef struct {
@@ -21,7 +27,14 @@ typedef struct {
     ml_phase phase;
     ml_joint_feedback feedback[ML_PORT_JOINTS]; /* fresh only while ML_PHASE_READY */
     uint32_t good_frames;
-    uint32_t bad_frames;
+    uint32_t bad_frames; /* damaged or error replies; an adapter's echo counts as neither */
+
+    /* Private. */
+    uint8_t quiet_ticks; /* since every joint last answered */
+    union {
+        ml_ability ability;
+        ml_dynamixel dynamixel;
+    } state;
 } ml_hand;
 
 /* Whether a driver exists for this bus, and can serve its joints and IDs at its baud rate. */

@@ -1,0 +1,50 @@
+/* The Ability Hand answers every frame with its pose, so one good reply is a whole handshake. */
+#include "hands/ability_frame.h"
+#include "hands/driver.h"
+
+enum {
+    /* A command and its reply, with every byte escaped, are 112 bytes. At this rate they still fit
+     * in a tick, so an RS-485 line is always free when the next one starts. */
+    SLOWEST_BAUD = 115200
+};
+
+static bool accepts(const ml_bus *bus)
+{
+    return bus->joint_count == ML_ABILITY_JOINTS && bus->ids[0] != 0 && bus->baud >= SLOWEST_BAUD;
+}
+
+static void receive(ml_hand *hand, uint8_t byte)
+{
+    ml_ability *self = &hand->state.ability;
+    const bool is_malformed = self->unstuffer.has_overrun || self->unstuffer.is_escaped;
+    const size_t size = ml_unstuff(&self->unstuffer, byte, self->frame, sizeof self->frame);
+    if (size == 0) {
+        hand->bad_frames += byte == ML_FRAME_FLAG && is_malformed;
+        return;
+    }
+    switch (ml_ability_judge(self->frame, size, hand->bus.ids[0])) {
+    case ML_ABILITY_REPLY:
+        ml_ability_decode(self->frame, size, hand->feedback);
+        hand->good_frames++;
+        hand->quiet_ticks = 0;
+        hand->phase = ML_PHASE_READY;
+        break;
+    case ML_ABILITY_DAMAGED:
+        hand->bad_frames++;
+        break;
+    case ML_ABILITY_HARMLESS:
+        break;
+    }
+}
+
+/* A poll suits silence as well as the start. If the hand still hears, it restarts the 300 ms
+ * time-out and so prolongs the last goal. If the hand has been away and has moved, it does not
+ * snap back to a stale one. */
+static size_t tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
+{
+    const uint8_t address = hand->bus.ids[0];
+    return hand->phase == ML_PHASE_READY ? ml_ability_encode_goals(out, address, goals_mdeg)
+                                         : ml_ability_encode_poll(out, address);
+}
+
+const ml_hand_driver ml_ability_driver = {.accepts = accepts, .receive = receive, .tick = tick};

@@ -1,0 +1,20 @@
+/* What each driver provides to hand.c. Its state starts as all zero. C only. */
+#pragma once
+
+#include "hands/hand.h"
+
+typedef struct {
+    bool (*accepts)(const ml_bus *bus);
+
+    /* Zeroes hand->quiet_ticks whenever every joint has answered. */
+    void (*receive)(ml_hand *hand, uint8_t byte);
+
+    size_t (*tick)(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out);
+
+    /* Goes back to the start of the handshake, when answers have stopped. NULL if the phase says
+     * all that there is to say about it. */
+    void (*restart)(ml_hand *hand);
+} ml_hand_driver;
+
+extern const ml_hand_driver ml_ability_driver;
+extern const ml_hand_driver ml_dynamixel_driver;

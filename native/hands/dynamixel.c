@@ -1,0 +1,326 @@
+/* Dynamixel X servos, as a series of steps on a half-duplex bus.
+ *
+ * Each step is one request: perhaps some writes, which nobody answers, then one read. It repeats
+ * until every servo has answered, and what they say decides the next step. A write is therefore
+ * believed only once it has been read back. The driver never turns torque off, changes a mode or
+ * reboots, since each of those drops what the wrist is holding. */
+#include "base/bytes.h"
+#include "base/fixed.h"
+#include "hands/driver.h"
+#include "hands/dynamixel_request.h"
+
+typedef enum {
+    /* The handshake. It waits on a broadcast, not a ping, so that while one servo is away the
+     * watchdogs of the others are still fed. */
+    READ_MODE,
+    PING,
+    READ_TORQUE,
+    READ_POSE,
+    ARM_WATCHDOG,
+    SET_GOAL_TO_POSE,
+    ENABLE_TORQUE,
+    READ_POSE_AGAIN, /* torque folds a single-turn servo's count back into its turn */
+
+    /* Ready: each of these sends the goals. A refused sync write is silent, hence the checks. */
+    MOVE,
+    MOVE_AND_CHECK_WATCHDOG,
+    MOVE_AND_CHECK_TORQUE,
+} step;
+
+enum {
+    /* Longer than a controller takes to restart, and the same as the Ability Hand's time-out. */
+    WATCHDOG_MS = 300,
+    WATCHDOG_ARMED = WATCHDOG_MS / 20,
+    LATE_TICKS = 2,       /* a USB adapter may sit on a reply for 16 ms */
+    ROUNDS_PER_CHECK = 4, /* how many plain moves come between two checks */
+    SLOWEST_BAUD = 57600, /* three ticks a round: any slower, and one lost reply is silence */
+};
+
+enum {
+    HIGHEST_ID = 252,
+    EVERY_SERVO = 0xFF,
+    STATUS = 0x55, /* a reply's instruction, which the error byte and the data follow */
+    STATUS_PREFIX_BYTES = 2,
+    HARDWARE_ALERT = 0x80,
+    MODE_POSITION = 3,
+    MODE_MULTI_TURN = 4,
+    MODE_CURRENT_LIMITED = 5, /* multi-turn too */
+    TURN_COUNTS = 4096,
+    TURN_MDEG = 360000,
+};
+
+static const ml_dxl_field MODES = {10, 2}; /* drive mode, operating mode */
+static const ml_dxl_field TORQUE = {64, 1};
+static const ml_dxl_field WATCHDOG = {98, 1};
+static const ml_dxl_field GOAL = {116, 4};
+static const ml_dxl_field MOTION = {126, 10}; /* current (2), velocity (4), position (4) */
+
+/* Units */
+
+static int32_t mdeg_from_position(const ml_dxl_servo *servo, int32_t position)
+{
+    const int64_t counts = (int64_t)position - servo->turn_start - TURN_COUNTS / 2;
+    return ml_saturate(ml_round_divide(counts * TURN_MDEG, TURN_COUNTS), INT32_MAX);
+}
+
+/* Stops at the ends of the turn: wrapping would send the joint the long way round. */
+static int32_t position_from_mdeg(const ml_dxl_servo *servo, int32_t angle_mdeg)
+{
+    const int64_t counts = ml_round_divide((int64_t)angle_mdeg * TURN_COUNTS, TURN_MDEG);
+    return servo->turn_start + ml_clamp(counts + TURN_COUNTS / 2, 0, TURN_COUNTS - 1);
+}
+
+static uint16_t ua_per_count(uint16_t model)
+{
+    switch (model) {
+    case 1200: /* XL330-M288 */
+        return 1000;
+    case 1020: /* XM430-W350 */
+    case 1030: /* XM430-W210 */
+        return 2690;
+    default:
+        return 0;
+    }
+}
+
+/* Requests */
+
+/* A reply does not say what it answers. Steps that follow each other read different sizes, so a
+ * straggler from one is never taken for an answer to the next. */
+static ml_dxl_field field_read_by(step current)
+{
+    switch (current) {
+    case READ_MODE:
+        return MODES;
+    case PING:
+        return (ml_dxl_field){.size = ML_DXL_PING_DATA_BYTES};
+    case READ_TORQUE:
+    case ENABLE_TORQUE:
+    case MOVE_AND_CHECK_TORQUE:
+        return TORQUE;
+    case ARM_WATCHDOG:
+    case MOVE_AND_CHECK_WATCHDOG:
+        return WATCHDOG;
+    case SET_GOAL_TO_POSE:
+        return GOAL;
+    default:
+        return MOTION;
+    }
+}
+
+static void add_setting(ml_dxl_request *request, ml_dxl_field field, uint8_t servos, int32_t value)
+{
+    const int32_t values[ML_DXL_MAX_SERVOS] = {value, value, value};
+    ml_dxl_add_sync_write(request, field, servos, values);
+}
+
+/* A servo that already has torque is left to its goal. Under load it sits a little short of it, so
+ * each handshake that wrote the pose back would let the load down further. */
+static void add_poses(ml_dxl_request *request, const ml_dynamixel *self)
+{
+    int32_t positions[ML_DXL_MAX_SERVOS] = {0};
+    for (int joint = 0; joint < request->bus->joint_count; joint++) {
+        positions[joint] = self->servos[joint].pose;
+    }
+    ml_dxl_add_sync_write(request, GOAL, self->limp, positions);
+}
+
+static void add_goals(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg)
+{
+    int32_t positions[ML_DXL_MAX_SERVOS] = {0};
+    for (int joint = 0; joint < request->bus->joint_count; joint++) {
+        positions[joint] = position_from_mdeg(&self->servos[joint], goals_mdeg[joint]);
+    }
+    ml_dxl_add_sync_write(request, GOAL, EVERY_SERVO, positions);
+}
+
+static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg)
+{
+    switch (self->step) {
+    case PING:
+        ml_dxl_add_ping(request, self->pinged_joint);
+        return;
+    case ARM_WATCHDOG:
+        add_setting(request, WATCHDOG, EVERY_SERVO, 0); /* only this clears a trip */
+        add_setting(request, WATCHDOG, EVERY_SERVO, WATCHDOG_ARMED);
+        break;
+    case SET_GOAL_TO_POSE:
+        add_poses(request, self);
+        break;
+    case ENABLE_TORQUE:
+        add_setting(request, TORQUE, self->limp, 1);
+        break;
+    case MOVE:
+    case MOVE_AND_CHECK_WATCHDOG:
+    case MOVE_AND_CHECK_TORQUE:
+        add_goals(request, self, goals_mdeg);
+        break;
+    default:
+        break;
+    }
+    ml_dxl_add_sync_read(request, field_read_by(self->step));
+}
+
+static size_t tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    if (self->wait_ticks > 0 && --self->wait_ticks > 0) {
+        return 0;
+    }
+    ml_dxl_request request = {.bus = &hand->bus, .bytes = out};
+    compose(&request, self, goals_mdeg);
+    self->awaited = request.answering;
+    self->is_amiss = false;
+    self->wait_ticks = (uint8_t)(ml_dxl_wire_ticks(&request) + LATE_TICKS);
+    return request.size;
+}
+
+/* Answers */
+
+/* Angles count from the middle of the turn that a multi-turn servo is found in. One that has been
+ * under control all along keeps its turn, even if it has overshot the end. */
+static void note_pose(ml_dxl_servo *servo, const uint8_t *motion, bool is_limp)
+{
+    const int32_t position = (int32_t)ml_get_u32(&motion[6]);
+    const int32_t within_turn = position & (TURN_COUNTS - 1);
+    if (is_limp || !servo->has_turn || !servo->is_multi_turn) {
+        servo->turn_start = servo->is_multi_turn ? position - within_turn : 0;
+        servo->has_turn = true;
+    }
+    servo->pose = servo->turn_start + within_turn;
+}
+
+static void note_motion(ml_joint_feedback *feedback, const ml_dxl_servo *servo,
+                        const uint8_t *motion)
+{
+    const int32_t current_ua = (int16_t)ml_get_u16(motion) * servo->ua_per_count;
+    feedback->current_ma = (int16_t)ml_saturate(current_ua / 1000, INT16_MAX);
+    feedback->angle_mdeg = mdeg_from_position(servo, (int32_t)ml_get_u32(&motion[6]));
+}
+
+/* Takes one servo's data for the present step, and says whether it is as it should be. */
+static bool take_answer(ml_hand *hand, int joint, const uint8_t *data)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    ml_dxl_servo *servo = &self->servos[joint];
+    const bool is_limp = self->limp >> joint & 1;
+    switch (self->step) {
+    case READ_MODE:
+        servo->is_multi_turn = data[1] == MODE_MULTI_TURN || data[1] == MODE_CURRENT_LIMITED;
+        return data[1] == MODE_POSITION || servo->is_multi_turn;
+    case PING:
+        servo->ua_per_count = ua_per_count(ml_get_u16(data));
+        return true;
+    case READ_TORQUE:
+        self->limp = (uint8_t)((self->limp & ~(1 << joint)) | (data[0] == 0) << joint);
+        return true;
+    case READ_POSE:
+        note_pose(servo, data, is_limp);
+        return true;
+    case ARM_WATCHDOG:
+    case MOVE_AND_CHECK_WATCHDOG:
+        return data[0] == WATCHDOG_ARMED;
+    case SET_GOAL_TO_POSE: /* refused if the servo lies outside its own position limits */
+        return !is_limp || (int32_t)ml_get_u32(data) == servo->pose;
+    case ENABLE_TORQUE:
+    case MOVE_AND_CHECK_TORQUE:
+        return data[0] == 1;
+    default:
+        note_motion(&hand->feedback[joint], servo, data);
+        return true;
+    }
+}
+
+static void restart(ml_hand *hand)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    self->step = READ_MODE;
+    self->pinged_joint = 0;
+    self->awaited = 0;
+}
+
+static step next_move(ml_dynamixel *self)
+{
+    if (self->step != MOVE || ++self->rounds % ROUNDS_PER_CHECK != 0) {
+        return MOVE;
+    }
+    return self->rounds / ROUNDS_PER_CHECK % 2 ? MOVE_AND_CHECK_WATCHDOG : MOVE_AND_CHECK_TORQUE;
+}
+
+/* Every servo has answered. */
+static void finish_step(ml_hand *hand)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    hand->quiet_ticks = 0;
+    self->wait_ticks = (uint8_t)ml_max(self->wait_ticks - LATE_TICKS, 0);
+    if (self->is_amiss) {
+        /* A servo that has stopped or restarted is no longer where the goals suppose, so even a
+         * tripped watchdog takes a whole handshake. */
+        hand->phase = hand->phase == ML_PHASE_READY ? ML_PHASE_CONNECTING : ML_PHASE_REFUSED;
+        restart(hand);
+    } else if (self->step >= READ_POSE_AGAIN) {
+        hand->phase = ML_PHASE_READY;
+        self->step = (uint8_t)next_move(self);
+    } else if (self->step != PING || ++self->pinged_joint == hand->bus.joint_count) {
+        self->step++;
+    }
+}
+
+/* The first joint with this ID, or -1. */
+static int joint_of(const ml_bus *bus, uint8_t id)
+{
+    for (int joint = 0; joint < bus->joint_count; joint++) {
+        if (bus->ids[joint] == id) {
+            return joint;
+        }
+    }
+    return -1;
+}
+
+static void take_status(ml_hand *hand, const ml_dxl_packet *status)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    const int joint = joint_of(&hand->bus, status->id);
+    if (joint < 0 || status->size < STATUS_PREFIX_BYTES || status->body[1] & ~HARDWARE_ALERT) {
+        hand->bad_frames++;
+        return;
+    }
+    hand->good_frames++;
+    hand->feedback[joint].is_limited = status->body[1] & HARDWARE_ALERT;
+    const bool is_awaited = self->awaited >> joint & 1;
+    if (!is_awaited || status->size != STATUS_PREFIX_BYTES + field_read_by(self->step).size) {
+        return;
+    }
+    self->is_amiss |= !take_answer(hand, joint, &status->body[STATUS_PREFIX_BYTES]);
+    self->awaited &= (uint8_t)~(1 << joint);
+    if (self->awaited == 0) {
+        finish_step(hand);
+    }
+}
+
+static void receive(ml_hand *hand, uint8_t byte)
+{
+    ml_dxl_packet packet;
+    const ml_dxl_verdict verdict = ml_dxl_parse(&hand->state.dynamixel.parser, byte, &packet);
+    if (verdict == ML_DXL_DAMAGED) {
+        hand->bad_frames++;
+    } else if (verdict == ML_DXL_COMPLETE && packet.body[0] == STATUS) { /* or else it is echo */
+        take_status(hand, &packet);
+    }
+}
+
+static bool accepts(const ml_bus *bus)
+{
+    if (bus->joint_count < 1 || bus->joint_count > ML_DXL_MAX_SERVOS || bus->baud < SLOWEST_BAUD) {
+        return false;
+    }
+    for (int joint = 0; joint < bus->joint_count; joint++) {
+        if (bus->ids[joint] > HIGHEST_ID || joint_of(bus, bus->ids[joint]) != joint) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const ml_hand_driver ml_dynamixel_driver = {
+    .accepts = accepts, .receive = receive, .tick = tick, .restart = restart};

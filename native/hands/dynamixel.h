@@ -1,0 +1,29 @@
+/* The private state of the driver for a bus of Dynamixel X servos. */
+#pragma once
+
+#include "hands/dynamixel_packet.h"
+
+enum {
+    ML_DXL_MAX_SERVOS = 3
+};
+
+typedef struct {
+    int32_t turn_start; /* the count at which its turn begins: 0 unless it is multi-turn */
+    int32_t pose;       /* the goal at which it can take up torque without moving */
+    uint16_t ua_per_count;
+    bool is_multi_turn;
+    bool has_turn; /* turn_start has been chosen */
+} ml_dxl_servo;
+
+/* Sets of servos have a bit for each joint. */
+typedef struct {
+    ml_dxl_parser parser;
+    ml_dxl_servo servos[ML_DXL_MAX_SERVOS];
+    uint8_t step;
+    uint8_t pinged_joint;
+    uint8_t rounds;     /* plain moves, which time the checks; it wraps */
+    uint8_t wait_ticks; /* until the next request */
+    uint8_t awaited;    /* the servos that have yet to answer this request */
+    uint8_t limp;       /* the servos that this handshake found with torque off */
+    bool is_amiss;      /* an answer to this request was not what it should be */
+} ml_dynamixel;

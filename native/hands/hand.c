@@ -1,0 +1,65 @@
+#include "hands/hand.h"
+
+#include "base/bytes.h"
+#include "hands/driver.h"
+
+enum {
+    SILENCE_TICKS = 100 / ML_TICK_MS
+};
+
+static const ml_hand_driver *const DRIVERS[] = {
+    [ML_DRIVER_ABILITY] = &ml_ability_driver,
+    [ML_DRIVER_DYNAMIXEL] = &ml_dynamixel_driver,
+};
+
+/* NULL for a port that is not used. */
+static const ml_hand_driver *driver_for(const ml_bus *bus)
+{
+    return bus->driver < sizeof DRIVERS / sizeof DRIVERS[0] ? DRIVERS[bus->driver] : NULL;
+}
+
+bool ml_hand_accepts(const ml_bus *bus)
+{
+    const ml_hand_driver *driver = driver_for(bus);
+    return driver && driver->accepts(bus);
+}
+
+void ml_hand_init(ml_hand *hand, const ml_bus *bus)
+{
+    const ml_bus kept = *bus; /* it may be the hand's own */
+    ml_zero(hand, sizeof *hand);
+    hand->bus = kept;
+    hand->phase = driver_for(&kept) ? ML_PHASE_CONNECTING : ML_PHASE_UNUSED;
+}
+
+void ml_hand_receive(ml_hand *hand, const uint8_t *bytes, size_t size)
+{
+    const ml_hand_driver *driver = driver_for(&hand->bus);
+    for (size_t i = 0; driver && i < size; i++) {
+        driver->receive(hand, bytes[i]);
+    }
+}
+
+static void fall_silent(ml_hand *hand, const ml_hand_driver *driver)
+{
+    if (hand->phase == ML_PHASE_READY) {
+        hand->phase = ML_PHASE_SILENT;
+    } else if (hand->phase == ML_PHASE_REFUSED) {
+        hand->phase = ML_PHASE_CONNECTING; /* what answers next may be set up differently */
+    }
+    if (driver->restart) {
+        driver->restart(hand);
+    }
+}
+
+size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
+{
+    const ml_hand_driver *driver = driver_for(&hand->bus);
+    if (!driver) {
+        return 0;
+    }
+    if (hand->quiet_ticks <= SILENCE_TICKS && ++hand->quiet_ticks > SILENCE_TICKS) {
+        fall_silent(hand, driver);
+    }
+    return driver->tick(hand, goals_mdeg, out);
+}
