@@ -60,7 +60,7 @@ class Parser:
     def feed(self, received: bytes) -> list[Packet]:
         """The packets that these bytes complete."""
         self._waiting += received
-        packets = []
+        packets: list[Packet] = []
         while (start := self._waiting.find(_HEADER)) >= 0:
             waiting = self._waiting = self._waiting[start:]
             size = 7 + int.from_bytes(waiting[5:7], "little")
