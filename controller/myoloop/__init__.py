@@ -1,1 +1,53 @@
-"""An open controller for myoelectric prostheses."""
+"""An open controller for myoelectric prostheses.
+
+The names in `__all__` are the public API; every module in this package is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from myoloop._calibration import Calibration, load
+    from myoloop._decoding import Decisions, Decoder, decode
+    from myoloop._errors import MyoloopError
+    from myoloop._fitting.takes import Take
+    from myoloop._fitting.training import train
+    from myoloop._movements import Dof
+    from myoloop._sources.source import Source
+
+__all__ = [
+    "Calibration",
+    "Decisions",
+    "Decoder",
+    "Dof",
+    "MyoloopError",
+    "Source",
+    "Take",
+    "decode",
+    "load",
+    "train",
+]
+
+# Imported on first use, so that the command line starts without NumPy.
+_MODULES = {
+    "Calibration": "_calibration",
+    "Decisions": "_decoding",
+    "Decoder": "_decoding",
+    "Dof": "_movements",
+    "MyoloopError": "_errors",
+    "Source": "_sources.source",
+    "Take": "_fitting.takes",
+    "decode": "_decoding",
+    "load": "_calibration",
+    "train": "_fitting.training",
+}
+
+if not TYPE_CHECKING:  # or a misspelt name would pass a user's type check
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'myoloop' has no attribute {name!r}")
+        return getattr(import_module(f"myoloop.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

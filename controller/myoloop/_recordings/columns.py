@@ -7,9 +7,9 @@ from enum import Enum, auto
 import numpy as np
 from numpy.typing import NDArray
 
+from myoloop._errors import quoted
 from .cells import number
 from .clock import Clock, find_clock
-from .text import quoted
 
 ROWS_TO_JUDGE = 16  # fewer samples than this can rise evenly by chance
 

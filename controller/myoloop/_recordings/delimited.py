@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from myoloop._errors import quoted
 from .cells import is_grouped, number, split
 from .columns import Role
 from .layout import COMMENT, find_layout
 from .recording import Recording
-from .text import line_error, quoted, read_lines
+from .text import line_error, read_lines
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _LOST_BLOCK_ROWS = 4096

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._errors import MyoloopError
+from myoloop._errors import MyoloopError, quoted
 
 from .cells import SEPARATORS, is_units_row, may_be_thousands, number, split
 from .columns import FAILED_NUMBER, ROWS_TO_JUDGE, AmbiguousColumnError, Column, Role, judge_column
 from .recording import MAX_CHANNELS
-from .text import line_error, quoted, read_lines
+from .text import line_error, read_lines
 
 _HEAD_LINES = 1000
 _HEAD_CHARS = 4_000_000

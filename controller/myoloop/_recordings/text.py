@@ -26,11 +26,6 @@ def line_error(path: Path, line: int, problem: str) -> MyoloopError:
     return MyoloopError(f"{path}, line {line}: {problem}.")
 
 
-def quoted(text: str) -> str:
-    """A user's text, made fit for a one-line message."""
-    return repr(text if len(text) <= 40 else text[:40] + "...")
-
-
 def read_text(path: Path) -> str:
     """The whole of a small file, with every line end as a newline."""
     text = ""

@@ -1,0 +1,169 @@
+"""A calibration's bytes, and what they say. The device's C is the only judge of them."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._enums import METHODS, text_of
+from myoloop._errors import MyoloopError, blamed_on
+from myoloop._files import replace_file
+from myoloop._movements import Dof, Label, name_movement
+from myoloop._native import ffi, lib
+from myoloop._samples import rates_agree
+
+_LARGEST_BYTES = 64 << 20  # more than 256 channels with every movement record take
+_COPY_AGAIN = "copy it again, or calibrate anew."
+_REFUSALS = {
+    lib.ML_ERROR_NOT_A_CALIBRATION: "it is not a calibration: use a file that myoloop wrote.",
+    lib.ML_ERROR_NEWER_FORMAT: "it is in a newer format, or damaged: upgrade myoloop.",
+    lib.ML_ERROR_WRONG_SIZE: f"the calibration is cut short or has bytes added: {_COPY_AGAIN}",
+    lib.ML_ERROR_CHECKSUM: f"the calibration is damaged, since its checksum fails: {_COPY_AGAIN}",
+    lib.ML_ERROR_BAD_CONTENTS: f"the calibration holds impossible values: {_COPY_AGAIN}",
+}
+
+
+def aligned_memory(size: int) -> Any:
+    """Zeroed bytes that the device can use in place."""
+    return ffi.from_buffer("uint8_t[]", np.zeros(-(-size // 8), np.uint64))
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What a calibration has kept of one movement."""
+
+    name: str
+    label: Label
+    takes: int
+    windows: int
+    mean_amplitudes: NDArray[np.float64]  # in the source's unit
+
+
+class Calibration:
+    """All that decoding needs, and all that training kept. It never changes."""
+
+    def __init__(self, data: bytes) -> None:
+        """Take the bytes of a `.myo` file; `bytes(calibration)` gives them back."""
+        self._size = len(data)
+        self._image = aligned_memory(self._size)
+        ffi.memmove(self._image, data, self._size)
+        if error := lib.ml_calibration_check(self._image, self._size):
+            raise MyoloopError(_REFUSALS[error])
+        self._view = lib.ml_calibration_view(self._image)
+        self._setup = self._view.setup
+
+    def __bytes__(self) -> bytes:
+        return bytes(ffi.buffer(self._image, self._size))
+
+    def __reduce__(self) -> tuple[type["Calibration"], tuple[bytes]]:
+        return Calibration, (bytes(self),)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Calibration) and bytes(self) == bytes(other)
+
+    def __hash__(self) -> int:
+        return hash(self._view.header.checksum)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Calibration: {self.method}, {self.channels} channels at {self.rate_hz:g} Hz,"
+            f" {' '.join(self.dofs)}>"
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Replace the file atomically."""
+        replace_file(Path(path), bytes(self))
+
+    @property
+    def rate_hz(self) -> float:
+        return float(self._setup.rate_millihertz / 1000)
+
+    @property
+    def channels(self) -> int:
+        return int(self._setup.channel_count)
+
+    @property
+    def preset(self) -> str:
+        return text_of(self._setup.preset)
+
+    @property
+    def method(self) -> str:
+        return METHODS[self._setup.method]
+
+    @property
+    def dofs(self) -> tuple[str, ...]:
+        """The names of the DOFs, in the order of the decoder's columns."""
+        return tuple(dof.name for dof in self._dofs)
+
+    @property
+    def movements(self) -> tuple[str, ...]:
+        return tuple(shown.name for shown in self._shown)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each movement that is weak, or easily confused with another."""
+        from myoloop._fitting.review import review
+
+        return tuple(review(self._shown))
+
+    @property
+    def _is_trained(self) -> bool:
+        return bool(self._view.model.positive_dofs | self._view.model.negative_dofs)
+
+    @cached_property
+    def _dofs(self) -> tuple[Dof, ...]:
+        return tuple(
+            Dof(text_of(dof.name), text_of(dof.positive), text_of(dof.negative) or None)
+            for dof in self._setup.dofs[0 : self._setup.dof_count]
+        )
+
+    @cached_property
+    def _shown(self) -> tuple[Shown, ...]:
+        records = (
+            lib.ml_calibration_movement(ffi.addressof(self._view), index)
+            for index in range(self._setup.movement_capacity)
+        )
+        return tuple(self._summarise(record) for record in records if record.head.window_count)
+
+    def _summarise(self, record: Any) -> Shown:
+        head = record.head
+        label = tuple(head.label[0 : len(self._dofs)])
+        sums = np.array(ffi.unpack(record.sums, self.channels), np.float64)
+        means = np.ldexp(sums / head.window_count, head.shift) * self._amplitude_unit
+        return Shown(
+            name_movement(label, self._dofs), label, head.take_count, head.window_count, means
+        )
+
+    @property
+    def _amplitude_unit(self) -> float:
+        """One step of the device's amplitudes, in the source's unit."""
+        return float(2.0 ** -(lib.ML_AMPLITUDE_BITS + self._setup.scale_log2))
+
+    def _check_signal(self, channels: int, rate_hz: float | None = None) -> None:
+        if channels != self.channels:
+            raise MyoloopError(
+                f"the signal has {channels} channels and the calibration {self.channels}: use the"
+                " sensor that it was made with, or calibrate again."
+            )
+        if rate_hz is not None and not rates_agree(rate_hz, self.rate_hz):
+            raise MyoloopError(
+                f"the signal is sampled at {rate_hz:g} Hz and the calibration at"
+                f" {self.rate_hz:g} Hz: use the same rate, or calibrate again."
+            )
+
+
+def load(path: str | os.PathLike[str]) -> Calibration:
+    """Read and check a `.myo` file."""
+    with blamed_on(os.fspath(path)):
+        try:
+            with Path(path).open("rb") as file:
+                data = file.read(_LARGEST_BYTES)
+        except OSError as error:
+            raise MyoloopError(
+                f"it cannot be read ({error.strerror}): check its name, folder and permissions."
+            ) from None
+        return Calibration(data)

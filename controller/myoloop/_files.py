@@ -1,0 +1,47 @@
+"""Writes users' files so that a failure leaves the old one whole."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from myoloop._errors import MyoloopError
+
+
+@contextmanager
+def _draft_beside(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A name for a new file, and the file that it may replace: the one behind any link."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".myoloop-{uuid.uuid4().hex}"
+    try:
+        if target.exists() and not target.is_file():
+            raise MyoloopError(f"{path} is a folder or a device: give the name of a file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise MyoloopError(f"{path} is read-only: choose another name.")
+        yield draft, target
+    except OSError as error:
+        raise MyoloopError(
+            f"{path} cannot be written ({error.strerror}): choose another name or folder."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work whose result is to go there."""
+    with _draft_beside(path) as (draft, _):
+        draft.touch(exist_ok=False)
+
+
+def replace_file(path: Path, contents: bytes) -> None:
+    with _draft_beside(path) as (draft, target):
+        with draft.open("xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

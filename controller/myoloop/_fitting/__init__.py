@@ -1,0 +1,1 @@
+"""Making calibrations: the device trains, and this package shows it the takes."""

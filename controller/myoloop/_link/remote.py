@@ -1,0 +1,42 @@
+"""A device at the far end of a serial port."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Self
+
+from myoloop._errors import MyoloopError
+from myoloop._link.device import Device
+from myoloop._ports import open_port
+
+_BAUD = 1_000_000
+_READ_S = 2.0
+
+
+class SerialDevice(Device):
+    """Holds the port for the length of a `with` block."""
+
+    def __init__(self, port: str) -> None:
+        super().__init__(f"the device on {port}")
+        self._path = port
+
+    def __enter__(self) -> Self:
+        self._port = open_port(self._path, _BAUD, timeout_s=_READ_S)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._port.close()
+
+    @contextmanager
+    def _noticing_loss(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:  # which pyserial's own errors are too
+            raise MyoloopError(f"{self.name} has gone: check its cable and power.") from None
+
+    def _write(self, data: bytes) -> None:
+        with self._noticing_loss():
+            self._port.write(data)
+
+    def _read(self, timeout_s: float) -> bytes:
+        with self._noticing_loss():
+            return self._port.read(max(1, self._port.in_waiting))

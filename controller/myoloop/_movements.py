@@ -1,0 +1,153 @@
+"""Degrees of freedom, the movements along them, and the names that people give those."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._native import lib
+
+REST = "rest"
+Label = tuple[int, ...]  # -1, 0 or +1 for each DOF
+
+_RESERVED = {REST, "t_s", "state", "reason"}  # the last three are columns beside the DOFs
+_FILLER_WORDS = {"wrist", "hand", "forearm", "deviation"}
+_SYNONYMS = {
+    "no_motion": REST,
+    "no_movement": REST,
+    "relax": REST,
+    "neutral": REST,
+    "idle": REST,
+    "flex": "flexion",
+    "extend": "extension",
+    "pronate": "pronation",
+    "supinate": "supination",
+    "closed": "close",
+    "closing": "close",
+    "fist": "close",
+    "opening": "open",
+}
+
+
+def tidy(name: str) -> str:
+    """One spelling for `Wrist Flexion`, `wrist-flexion` and `WristFlexion`."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", unicodedata.normalize("NFKC", name))
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+
+def checked_name(name: str) -> str:
+    """The tidy spelling of a name that the device can store."""
+    word = tidy(name)
+    if not re.fullmatch(r"[^\W\d_]\w*", word) or len(word.encode()) >= lib.ML_NAME_BYTES:
+        raise MyoloopError(
+            f"{quoted(name)} cannot be a name: start with a letter, and use at most"
+            f" {lib.ML_NAME_BYTES - 1} letters, digits and underscores."
+        )
+    if word in _RESERVED:
+        raise MyoloopError(f"{quoted(name)} has a meaning of its own: choose another name.")
+    return word
+
+
+@dataclass(frozen=True)
+class Dof:
+    """A degree of freedom, with the movements that are its +1 and, if it has one, its -1."""
+
+    name: str
+    positive: str
+    negative: str | None = None
+
+    @property
+    def movements(self) -> dict[str, int]:
+        return {self.positive: 1} | ({self.negative: -1} if self.negative else {})
+
+
+STANDARD_DOFS = (
+    Dof("flexion", "flexion", "extension"),
+    Dof("deviation", "radial", "ulnar"),
+    Dof("rotation", "pronation", "supination"),
+    Dof("grasp", "close", "open"),
+)
+
+
+def parse_dof(text: str) -> Dof:
+    """From NAME, NAME=POSITIVE or NAME=POSITIVE/NEGATIVE."""
+    name, _, movements = text.partition("=")
+    positive, _, negative = movements.partition("/")
+    return Dof(name, positive or name, negative or None)
+
+
+def known_dofs(declared: Iterable[Dof]) -> list[Dof]:
+    """The standard DOFs and then the declared ones, which replace any whose names they use."""
+    own = [
+        Dof(
+            checked_name(dof.name),
+            checked_name(dof.positive),
+            dof.negative and checked_name(dof.negative),
+        )
+        for dof in declared
+    ]
+    names = [dof.name for dof in own]
+    movements = [name for dof in own for name in (dof.positive, dof.negative) if name]
+    for group in (names, movements):
+        if repeated := [name for name in group if group.count(name) > 1]:
+            raise MyoloopError(f"{quoted(repeated[0])} is declared twice: give each its own name.")
+    standard = [
+        dof for dof in STANDARD_DOFS if dof.name not in names and not dof.movements.keys() & movements
+    ]
+    return standard + own
+
+
+def _spellings(part: str) -> list[str]:
+    word = tidy(part)
+    bare = "_".join(piece for piece in word.split("_") if piece not in _FILLER_WORDS)
+    return [word, bare, _SYNONYMS.get(bare, bare)]
+
+
+def parse_movement(movement: str, dofs: Sequence[Dof]) -> Label:
+    """The label of a name such as `rest`, `Hand Close` or `flexion+close`."""
+    label = [0] * len(dofs)
+    known = {name: (i, sign) for i, dof in enumerate(dofs) for name, sign in dof.movements.items()}
+    if REST in _spellings(movement) and tidy(movement) not in known:
+        return tuple(label)
+    for part in movement.split("+"):
+        name = next((name for name in _spellings(part) if name in known), None)
+        if name is None:
+            raise MyoloopError(
+                f"the movement {quoted(movement)} is unknown: use {listed([REST, *known])}, join"
+                " them with +, or declare a DOF for it (--dof)."
+            )
+        index, sign = known[name]
+        if label[index]:
+            raise MyoloopError(
+                f"{quoted(movement)} moves {dofs[index].name} twice: combine only movements of"
+                " different DOFs."
+            )
+        label[index] = sign
+    return tuple(label)
+
+
+def name_movement(label: Label, dofs: Sequence[Dof]) -> str:
+    parts = (
+        name for dof, sign in zip(dofs, label, strict=True) for name, to in dof.movements.items() if to == sign
+    )
+    return "+".join(parts) or REST
+
+
+def dofs_in_use(labels: Iterable[Label], dofs: Sequence[Dof]) -> list[Dof]:
+    """Those that the labels move, if there is enough in them to train on."""
+    labels = list(labels)
+    if all(any(label) for label in labels):
+        raise MyoloopError("there is no rest take: add one, so that the hand learns to keep still.")
+    used = [dof for i, dof in enumerate(dofs) if any(label[i] for label in labels)]
+    if not used:
+        raise MyoloopError("there is only rest: add a take of at least one movement.")
+    if len(used) > lib.ML_MAX_DOFS:
+        raise MyoloopError(
+            f"the movements use {len(used)} DOFs: leave some out, to use at most {lib.ML_MAX_DOFS}."
+        )
+    if len(set(labels)) > lib.ML_MAX_MOVEMENTS:
+        raise MyoloopError(
+            f"there are {len(set(labels))} different movements: keep at most {lib.ML_MAX_MOVEMENTS}."
+        )
+    return used

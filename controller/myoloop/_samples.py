@@ -1,0 +1,54 @@
+"""From values in any unit to the device's 24-bit samples."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from myoloop._errors import MyoloopError
+from myoloop._native import lib
+
+Values = NDArray[np.float64]  # rows x channels, in the source's unit; NaN is lost
+Counts = NDArray[np.int32]  # rows x channels, as the device takes them
+
+HEADROOM = 8  # a recording's full scale, over the largest value in it
+RATE_TOLERANCE = 0.02  # wireless sensors run a percent or so off their nominal rate
+
+
+def as_values(samples: ArrayLike) -> Values:
+    try:
+        values = np.asarray(samples).astype(np.float64, casting="same_kind", copy=False)
+    except (TypeError, ValueError):
+        raise MyoloopError("the samples are not a table of real numbers: pass one.") from None
+    if values.ndim != 2 or not 1 <= values.shape[1] <= lib.ML_MAX_CHANNELS:
+        raise MyoloopError(
+            f"the samples have the shape {values.shape}: give a row for each sample, and a column"
+            f" for each of 1 to {lib.ML_MAX_CHANNELS} channels."
+        )
+    return values
+
+
+def peak(values: Values) -> float:
+    return float(np.max(np.abs(values), initial=0.0, where=np.isfinite(values)))
+
+
+def scale_log2_for(full_scale: float) -> int:
+    """A power of two, so that whole counts stay exact and still pack into 16 bits."""
+    if not 2.0**-90 < full_scale < 2.0**90:
+        raise MyoloopError(
+            f"a signal that reaches {full_scale / HEADROOM:g} cannot be scaled: check its unit."
+        )
+    return math.floor(lib.ML_SAMPLE_MAX.bit_length() - math.log2(full_scale))
+
+
+def to_counts(values: Values, scale_log2: int) -> Counts:
+    limit = math.ldexp(lib.ML_SAMPLE_MAX, -scale_log2)
+    scaled = np.clip(values, -limit, limit)
+    scaled *= 2.0**scale_log2
+    np.rint(scaled, out=scaled)
+    scaled[np.isnan(scaled)] = lib.ML_SAMPLE_LOST
+    return scaled.astype(np.int32, order="C")
+
+
+def rates_agree(rate_hz: float, other_hz: float) -> bool:
+    return math.isclose(rate_hz, other_hz, rel_tol=RATE_TOLERANCE)
