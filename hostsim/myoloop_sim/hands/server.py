@@ -14,6 +14,7 @@ from myoloop_sim.hands.emulator import Emulator
 E = TypeVar("E", bound=Emulator)
 
 _IDLE_S = 0.01  # how often joints move while nothing arrives
+_MOST_BYTES = 65536  # more than a pty can hold
 
 
 class PtyServer(Generic[E]):
@@ -61,10 +62,10 @@ class PtyServer(Generic[E]):
         self._relay(own_end)  # what was sent last belongs in the record too
 
     def _relay(self, own_end: int) -> None:
-        try:
-            received = os.read(own_end, 65536)
-        except BlockingIOError:
-            received = b""
+        received = b""
+        with suppress(BlockingIOError):
+            while len(received) < _MOST_BYTES and (chunk := os.read(own_end, _MOST_BYTES)):
+                received += chunk
         now_s = time.monotonic()
         if received and self._is_recording:
             self.received.append((now_s, received))
