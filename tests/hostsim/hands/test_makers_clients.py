@@ -1,0 +1,73 @@
+"""The makers' own clients, each given an emulator's pty: without one, they search real ports."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import dynamixel_sdk as sdk
+import pytest
+
+from myoloop_sim.hands import serve_ability, serve_dynamixel
+from support.goals import commanded_goals
+
+PATIENCE_S = 10
+PSYONIC_CLIENT = Path(__file__).with_name("psyonic_client.py")
+
+
+@pytest.mark.parametrize("variant", [0, 1, 2])
+def test_psyonics_client_grasps_an_object(variant, tmp_path):
+    with serve_ability([0x50], record=True) as server:
+        server.emulator.place_object([45, 100, 100, 100, 100, 100])
+        command = [sys.executable, PSYONIC_CLIENT, server.port, str(variant), str(PATIENCE_S)]
+        output = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=6 * PATIENCE_S)
+    readings = json.loads(output.splitlines()[-1])
+    last_command = commanded_goals("ability", server.received)[-1]
+    assert last_command.goals_deg == pytest.approx([70, 20, 30, 40, 50, 60], abs=0.01)
+    assert readings["pose"] == pytest.approx([45, 20, 30, 40, 50, -60], abs=0.01)
+    assert readings["bits"] == 1
+    if variant != 1:
+        assert readings["amps"][:2] == pytest.approx([1, 0], abs=0.01)
+    if variant != 2:
+        assert readings["touch"][0] > readings["touch"][6] == 0
+
+
+@pytest.fixture
+def wrist(monkeypatch):
+    # The SDK gives up on a reply after twice this many milliseconds.
+    monkeypatch.setattr(sdk.port_handler, "LATENCY_TIMER", 500 * PATIENCE_S)
+    with serve_dynamixel([1, 2]) as server:
+        port = sdk.PortHandler(server.port)
+        assert port.openPort()
+        yield server.emulator, port, sdk.PacketHandler(2.0)
+        port.closePort()
+
+
+def test_robotis_client_pings_reads_and_writes(wrist):
+    _, port, protocol = wrist
+    assert protocol.ping(port, 2) == (1020, sdk.COMM_SUCCESS, 0)
+    assert protocol.read4ByteTxRx(port, 1, 132) == (2162, sdk.COMM_SUCCESS, 0)
+    assert protocol.write1ByteTxRx(port, 1, 98, 5) == (sdk.COMM_SUCCESS, 0)
+    assert protocol.read1ByteTxRx(port, 1, 98) == (5, sdk.COMM_SUCCESS, 0)
+    assert protocol.write4ByteTxRx(port, 1, 116, 5000) == (sdk.COMM_SUCCESS, 6)
+
+
+def test_robotis_client_moves_two_servos_with_sync_instructions(wrist):
+    bus, port, protocol = wrist
+    goals = {1: 2304, 2: 1792}
+    writer = sdk.GroupSyncWrite(port, protocol, 116, 4)
+    reader = sdk.GroupSyncRead(port, protocol, 126, 10)
+    for servo_id, goal in goals.items():
+        writer.addParam(servo_id, list(goal.to_bytes(4, "little")))
+        reader.addParam(servo_id)
+    assert writer.txPacket() == sdk.COMM_SUCCESS
+    for servo_id in goals:
+        assert protocol.write1ByteTxRx(port, servo_id, 64, 1) == (sdk.COMM_SUCCESS, 0)
+
+    positions, deadline = {}, time.monotonic() + PATIENCE_S
+    while positions != goals and time.monotonic() < deadline:
+        assert reader.txRxPacket() == sdk.COMM_SUCCESS
+        positions = {servo_id: reader.getData(servo_id, 132, 4) for servo_id in goals}
+    assert positions == goals
+    assert bus.angles_deg == pytest.approx([22.5, -22.5], abs=0.05)
