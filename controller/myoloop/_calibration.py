@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from myoloop._enums import METHODS, text_of
 from myoloop._errors import MyoloopError, blamed_on
-from myoloop._files import replace_file
+from myoloop._files import check_writable, replace_file
 from myoloop._movements import Dof, Label, name_movement
 from myoloop._native import ffi, lib
 from myoloop._samples import rates_agree
@@ -110,10 +110,6 @@ class Calibration:
 
         return tuple(review(self._shown))
 
-    @property
-    def _is_trained(self) -> bool:
-        return bool(self._view.model.positive_dofs | self._view.model.negative_dofs)
-
     @cached_property
     def _dofs(self) -> tuple[Dof, ...]:
         return tuple(
@@ -143,6 +139,10 @@ class Calibration:
         """One step of the device's amplitudes, in the source's unit."""
         return float(2.0 ** -(lib.ML_AMPLITUDE_BITS + self._setup.scale_log2))
 
+    def _check_trained(self) -> None:
+        if not self._view.model.positive_dofs | self._view.model.negative_dofs:
+            raise MyoloopError("the calibration is untrained: train or calibrate first.")
+
     def _check_signal(self, channels: int, rate_hz: float | None = None) -> None:
         if channels != self.channels:
             raise MyoloopError(
@@ -167,3 +167,19 @@ def load(path: str | os.PathLike[str]) -> Calibration:
                 f"it cannot be read ({error.strerror}): check its name, folder and permissions."
             ) from None
         return Calibration(data)
+
+
+def load_trained(path: Path) -> Calibration:
+    calibration = load(path)
+    with blamed_on(path):
+        calibration._check_trained()
+    return calibration
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a path that cannot be written, or where a slip would destroy some other file."""
+    check_writable(path)
+    if path.suffix.lower() != ".myo" and path.is_file():
+        with path.open("rb") as file:
+            if file.read(4) not in (b"", lib.ML_CALIBRATION_MAGIC.to_bytes(4, "little")):
+                raise MyoloopError(f"{path} exists and is not a calibration: choose another name.")

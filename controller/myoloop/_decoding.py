@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from myoloop._calibration import Calibration
 from myoloop._enums import REASONS, STATES
-from myoloop._errors import MyoloopError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._native import lib
 from myoloop._samples import as_values, to_counts
@@ -35,7 +34,7 @@ class Decoder:
     """Decodes one stream, block by block. How it is cut into blocks changes nothing."""
 
     def __init__(self, calibration: Calibration) -> None:
-        check_trained(calibration)
+        calibration._check_trained()
         self._calibration = calibration
         self._device = VirtualDevice(calibration)
         self._next_index = 0
@@ -62,8 +61,3 @@ class Decoder:
 def decode(calibration: Calibration, samples: ArrayLike) -> Decisions:
     """Decode a whole recording of rows x channels."""
     return Decoder(calibration).push(samples)
-
-
-def check_trained(calibration: Calibration) -> None:
-    if not calibration._is_trained:
-        raise MyoloopError("the calibration is untrained: train or calibrate first.")

@@ -93,7 +93,9 @@ def known_dofs(declared: Iterable[Dof]) -> list[Dof]:
         if repeated := [name for name in group if group.count(name) > 1]:
             raise MyoloopError(f"{quoted(repeated[0])} is declared twice: give each its own name.")
     standard = [
-        dof for dof in STANDARD_DOFS if dof.name not in names and not dof.movements.keys() & movements
+        dof
+        for dof in STANDARD_DOFS
+        if dof.name not in names and not dof.movements.keys() & movements
     ]
     return standard + own
 
@@ -129,7 +131,10 @@ def parse_movement(movement: str, dofs: Sequence[Dof]) -> Label:
 
 def name_movement(label: Label, dofs: Sequence[Dof]) -> str:
     parts = (
-        name for dof, sign in zip(dofs, label, strict=True) for name, to in dof.movements.items() if to == sign
+        name
+        for dof, sign in zip(dofs, label, strict=True)
+        for name, to in dof.movements.items()
+        if to == sign
     )
     return "+".join(parts) or REST
 
@@ -148,6 +153,6 @@ def dofs_in_use(labels: Iterable[Label], dofs: Sequence[Dof]) -> list[Dof]:
         )
     if len(set(labels)) > lib.ML_MAX_MOVEMENTS:
         raise MyoloopError(
-            f"there are {len(set(labels))} different movements: keep at most {lib.ML_MAX_MOVEMENTS}."
+            f"there are {len(set(labels))} movements: keep at most {lib.ML_MAX_MOVEMENTS}."
         )
     return used

@@ -82,7 +82,8 @@ def _butterworth(
 
     rows = signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos")  # type: ignore[call-overload]
     return [
-        (b0, b1, b2, a1, a2) for b0, b1, b2, _, a1, a2 in np.rint(rows * _UNITY).astype(int).tolist()
+        (b0, b1, b2, a1, a2)
+        for b0, b1, b2, _, a1, a2 in np.rint(rows * _UNITY).astype(int).tolist()
     ]
 
 
@@ -95,7 +96,9 @@ def _with_unit_dc_gain(section: Section) -> Section:
 def choose_preset(recordings: Sequence[Values], rate_hz: float) -> str:
     """Tell raw EMG from envelopes, and see whether it has an offset that needs filtering out."""
     size, channels = max(4, round(0.1 * rate_hz)), recordings[0].shape[1]
-    cut = (values[: len(values) // size * size].reshape(-1, size, channels) for values in recordings)
+    cut = (
+        values[: len(values) // size * size].reshape(-1, size, channels) for values in recordings
+    )
     blocks = np.concatenate([whole[np.isfinite(whole).all(axis=(1, 2))] for whole in cut])
     is_offset = False
     if len(blocks):
@@ -107,6 +110,10 @@ def choose_preset(recordings: Sequence[Values], rate_hz: float) -> str:
         if 2 * is_envelope.sum() >= max(1, (rise > 0).sum()):
             return "envelope"
         is_offset = bool(((np.abs(floor + ceiling) / 2 > 2 * quiet) & (quiet > 0)).any())
+    return usual_raw_preset(rate_hz, is_offset)
+
+
+def usual_raw_preset(rate_hz: float, is_offset: bool = False) -> str:
     if rate_hz >= _HD_FROM_HZ:
         return "hd"
     return "myo-filtered" if is_offset else "myo"

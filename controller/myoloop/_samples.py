@@ -38,7 +38,7 @@ def scale_log2_for(full_scale: float) -> int:
         raise MyoloopError(
             f"a signal that reaches {full_scale / HEADROOM:g} cannot be scaled: check its unit."
         )
-    return math.floor(lib.ML_SAMPLE_MAX.bit_length() - math.log2(full_scale))
+    return math.floor(math.log2((lib.ML_SAMPLE_MAX + 1) / full_scale))
 
 
 def to_counts(values: Values, scale_log2: int) -> Counts:
@@ -48,6 +48,14 @@ def to_counts(values: Values, scale_log2: int) -> Counts:
     np.rint(scaled, out=scaled)
     scaled[np.isnan(scaled)] = lib.ML_SAMPLE_LOST
     return scaled.astype(np.int32, order="C")
+
+
+def check_rate(rate_hz: float) -> None:
+    lowest_hz, highest_hz = lib.ML_MIN_RATE_MILLIHERTZ / 1000, lib.ML_MAX_RATE_MILLIHERTZ / 1000
+    if not lowest_hz <= rate_hz <= highest_hz:
+        raise MyoloopError(
+            f"a rate of {rate_hz:g} Hz is not supported: use {lowest_hz:g} to {highest_hz:g} Hz."
+        )
 
 
 def rates_agree(rate_hz: float, other_hz: float) -> bool:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from myoloop._calibration import Calibration, aligned_memory
 from myoloop._enums import METHODS, value_of
 from myoloop._errors import MyoloopError, listed, quoted
-from myoloop._layout import Layout
 from myoloop._movements import Dof
 from myoloop._native import ffi, lib
 from myoloop._presets import design
-from myoloop._samples import scale_log2_for
+from myoloop._rigs.layout import Layout
+from myoloop._samples import check_rate, scale_log2_for
 
 _DEAD_ZONE = 0.2
 _FULL_OUTPUT = 0.85
@@ -48,14 +48,6 @@ class Signal:
     channels: int
     full_scale: float
     preset: str
-
-
-def check_rate(rate_hz: float) -> None:
-    lowest_hz, highest_hz = lib.ML_MIN_RATE_MILLIHERTZ / 1000, lib.ML_MAX_RATE_MILLIHERTZ / 1000
-    if not lowest_hz <= rate_hz <= highest_hz:
-        raise MyoloopError(
-            f"a rate of {rate_hz:g} Hz is not supported: use {lowest_hz:g} to {highest_hz:g} Hz."
-        )
 
 
 def blank_calibration(

@@ -72,6 +72,6 @@ def read_takes(manifest: Path, rate_hz: float | None) -> tuple[list[Take], float
         )
     if rate_hz is None:
         raise MyoloopError(
-            f"the recordings in {manifest} have no time column to tell their rate: give it (--rate)."
+            f"the recordings in {manifest} have no time column: give their rate (--rate)."
         )
     return takes, rate_hz

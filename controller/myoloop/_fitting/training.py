@@ -9,13 +9,13 @@ import numpy as np
 
 from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError, blamed_on
-from myoloop._fitting.blank import Settings, Signal, blank_calibration, check_rate
+from myoloop._fitting.blank import Settings, Signal, blank_calibration
 from myoloop._fitting.takes import Take, read_takes, span_of
 from myoloop._link.device import Device
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import Dof, dofs_in_use, known_dofs, parse_movement
 from myoloop._presets import choose_preset
-from myoloop._samples import HEADROOM, Values, as_values, peak, to_counts
+from myoloop._samples import HEADROOM, Values, as_values, check_rate, peak, to_counts
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def train(
     """Train the device on takes, or on the manifest at a path.
 
     `rate_hz` may be left out only for a manifest whose recordings have a time column. Without a
-    `preset`, the front end is chosen from the signal. `dofs` declares DOFs beyond the standard four.
+    `preset`, the front end is chosen from the signal. `dofs` declares DOFs of your own.
     """
     settings = Settings(method, preset, mains_hz, seed, dofs)
     if isinstance(takes, str | os.PathLike):

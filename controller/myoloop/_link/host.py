@@ -30,7 +30,9 @@ class HostDevice(Device):
     def __init__(self, calibration: Calibration, port_fds: Sequence[int | None]) -> None:
         super().__init__("the control loop")
         if not hasattr(lib, "ml_host_start"):
-            raise MyoloopError("the real-time loop runs only on Linux: use a Linux machine for this.")
+            raise MyoloopError(
+                "the real-time loop runs only on Linux: use a Linux machine for this."
+            )
         self._native = NativeDevice(calibration, lib.ML_CLOCK_HOME)
         self._port_fds = ffi.new("int[]", [-1 if fd is None else fd for fd in port_fds])
 

@@ -3,10 +3,10 @@
 import os.path
 from pathlib import Path
 
-from .delimited import DelimitedRecording
-from .manifest import ManifestRow, read_manifest
-from .recording import Recording
-from .text import read_text
+from myoloop._recordings.delimited import DelimitedRecording
+from myoloop._recordings.manifest import ManifestRow, read_manifest
+from myoloop._recordings.recording import Recording
+from myoloop._recordings.text import read_text
 
 __all__ = ["ManifestRow", "Recording", "open_recording", "read_manifest", "read_text"]
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import quoted
-from .cells import number
-from .clock import Clock, find_clock
+from myoloop._recordings.cells import number
+from myoloop._recordings.clock import Clock, find_clock
 
 ROWS_TO_JUDGE = 16  # fewer samples than this can rise evenly by chance
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._errors import quoted
-from .cells import is_grouped, number, split
-from .columns import Role
-from .layout import COMMENT, find_layout
-from .recording import Recording
-from .text import line_error, read_lines
+from myoloop._recordings.cells import is_grouped, number, split
+from myoloop._recordings.columns import Role
+from myoloop._recordings.layout import COMMENT, find_layout
+from myoloop._recordings.recording import Recording
+from myoloop._recordings.text import line_error, read_lines
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _LOST_BLOCK_ROWS = 4096

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myoloop._errors import MyoloopError, quoted
-
-from .cells import SEPARATORS, is_units_row, may_be_thousands, number, split
-from .columns import FAILED_NUMBER, ROWS_TO_JUDGE, AmbiguousColumnError, Column, Role, judge_column
-from .recording import MAX_CHANNELS
-from .text import line_error, read_lines
+from myoloop._recordings.cells import SEPARATORS, is_units_row, may_be_thousands, number, split
+from myoloop._recordings.columns import (
+    FAILED_NUMBER,
+    ROWS_TO_JUDGE,
+    AmbiguousColumnError,
+    Column,
+    Role,
+    judge_column,
+)
+from myoloop._recordings.recording import MAX_CHANNELS
+from myoloop._recordings.text import line_error, read_lines
 
 _HEAD_LINES = 1000
 _HEAD_CHARS = 4_000_000

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from myoloop._errors import MyoloopError, quoted
-
-from .cells import SEPARATORS, is_units_row, may_be_thousands, number, split
-from .text import MAX_LINE_CHARS, line_error, read_text
+from myoloop._recordings.cells import SEPARATORS, is_units_row, may_be_thousands, number, split
+from myoloop._recordings.text import MAX_LINE_CHARS, line_error, read_text
 
 _REQUIRED = ("file", "movement", "start_s", "end_s")
 _COLUMNS = (*_REQUIRED, "repetition")

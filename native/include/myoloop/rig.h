@@ -47,5 +47,5 @@ typedef enum {
     ML_PHASE_CONNECTING, /* no full handshake yet */
     ML_PHASE_READY,      /* the pose is known, and goals are being sent */
     ML_PHASE_SILENT,     /* it was ready, and its answers have stopped */
-    ML_PHASE_REFUSED,    /* it answers, but is not set up for position control */
+    ML_PHASE_REFUSED,    /* it answers, but its mode, limits or a fault forbid position control */
 } ml_phase;

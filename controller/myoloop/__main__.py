@@ -1,0 +1,3 @@
+from myoloop._cli.main import main
+
+main()

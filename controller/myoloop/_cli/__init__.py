@@ -1,0 +1,1 @@
+"""The command line. Each command imports what is slow to import only when it runs."""

@@ -1,0 +1,82 @@
+"""Gathers the commands, and turns a user's mistake into one sentence."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from myoloop._cli.calibrate import calibrate
+from myoloop._cli.decode import decode
+from myoloop._cli.inspect import inspect
+from myoloop._cli.messages import say
+from myoloop._cli.run import run
+from myoloop._cli.train import train
+from myoloop._errors import MyoloopError
+from myoloop._plugins import plugins
+
+_USAGE_STATUS = 2
+_INTERRUPTED_STATUS = 130
+
+
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
+        from importlib.metadata import version
+
+        print(version("myoloop"))
+        raise typer.Exit
+
+
+def _top(
+    context: typer.Context,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """An open controller for myoelectric prostheses. Start with: myoloop demo"""
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_top)
+    for name, point in plugins("commands").items():
+        app.command(name)(point.load())
+    for command in (calibrate, train, run, decode, inspect):
+        app.command()(command)
+    return app
+
+
+def invoke(arguments: list[str]) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        status = _app()(arguments, prog_name="myoloop", standalone_mode=False)
+        sys.stdout.flush()
+    except MyoloopError as error:
+        say(f"myoloop: {error}")
+        return 1
+    except (typer.Abort, KeyboardInterrupt):
+        return _INTERRUPTED_STATUS
+    except typer.TyperException as error:
+        message = " ".join(error.format_message().split()).rstrip(".")
+        say(f"myoloop: {message} (see --help).")
+        return _USAGE_STATUS
+    except OSError as error:
+        # Standard output is gone or full, and Python's own flush at exit must not try it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            say(f"myoloop: {error.filename or 'the output'} failed: {error.strerror}.")
+        return 1
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service stops as on Ctrl-C
+    sys.exit(invoke(sys.argv[1:]))

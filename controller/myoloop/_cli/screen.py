@@ -1,0 +1,49 @@
+"""A few lines that are redrawn in place on a terminal, and become a plain log anywhere else."""
+
+import time
+from collections.abc import Sequence
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from myoloop._cli.messages import say
+
+REFRESH_S = 0.05
+
+
+def bar(low: float, high: float, width: int = 30) -> str:
+    """Filled between two shares of its width."""
+    start, end = (round(min(max(share, 0.0), 1.0) * width) for share in sorted((low, high)))
+    return f"[{' ' * start}{'#' * (end - start)}{' ' * (width - end)}]"
+
+
+class Screen:
+    def __init__(self) -> None:
+        console = Console(stderr=True)
+        self._is_live = console.is_terminal and not console.is_dumb_terminal
+        self._live = Live(
+            console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        )
+        self._drawn_s = 0.0
+        self._headline = ""
+
+    def __enter__(self) -> Self:
+        if self._is_live:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def show(self, headline: str, details: Sequence[str]) -> None:
+        """A log gets only the headline, and only when it changes."""
+        is_new, self._headline = headline != self._headline, headline
+        if not self._is_live:
+            if is_new:
+                say(headline)
+        elif is_new or time.monotonic() - self._drawn_s >= REFRESH_S:
+            self._drawn_s = time.monotonic()
+            text = Text.assemble((headline, "bold"), *(f"\n{line}" for line in details))
+            self._live.update(text, refresh=True)

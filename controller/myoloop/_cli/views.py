@@ -1,0 +1,72 @@
+"""What calibrating and wearing look like in a terminal."""
+
+import math
+
+from myoloop._cli.screen import bar
+from myoloop._fitting.guided import Progress
+from myoloop._movements import REST
+from myoloop._native import lib
+from myoloop._wearing import JointView, Snapshot
+
+_FULL_LEVEL = 30  # times the level at rest, on a logarithmic bar
+_EXPLANATIONS = {
+    "settling": "the filters are settling",
+    "samples_lost": "samples were lost",
+    "no_samples": "no samples are arriving",
+    "hand_offline": "the hand does not answer",
+    "wrist_offline": "the wrist does not answer",
+}
+
+
+def fitting_view(progress: Progress) -> tuple[str, list[str]]:
+    movement, seconds = progress.movement, max(1, math.ceil(progress.left_s))
+    again = " again, since too little was kept," if progress.is_repeat else ""
+    if progress.phase == "ready":
+        instruction = f"Relax. Next is {movement}{again} in {seconds}"
+    else:
+        action = "Stay relaxed" if movement == REST else f"Hold {movement.upper()}"
+        instruction = f"{action} now" if progress.phase == "rise" else f"{action} for {seconds}"
+    share = math.log(max(progress.level, 1.0), _FULL_LEVEL)
+    return (
+        f"Take {progress.take} of {progress.take_count}: {instruction}",
+        [f"level {bar(0, share)} {progress.level:4.1f} times rest"],
+    )
+
+
+def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
+    lines = [
+        f"{dof:<14}{bar(0.5, (1 + intent) / 2)} {intent:+.2f}"
+        + ("  held until you take it over" if dof in snapshot.waiting_dofs else "")
+        for dof, intent in snapshot.intent.items()
+    ]
+    lines += ["", *map(_joint_line, snapshot.joints), "", timing_line(snapshot)]
+    return f"hold: {_explained(snapshot.reason)}" if snapshot.reason else "run", lines
+
+
+def _explained(reason: str) -> str:
+    return _EXPLANATIONS.get(reason, reason.replace("_", " "))
+
+
+def _joint_line(joint: JointView) -> str:
+    measured = f"at {joint.angle_deg:6.1f} deg" if joint.is_answering else "no answer"
+    return f"{joint.role:<6}{joint.name:<15}goal {joint.goal_deg:6.1f} deg, {measured}"
+
+
+def timing_line(snapshot: Snapshot) -> str:
+    host = snapshot.host
+    return (
+        f"{host.ticks} ticks, {host.late_ticks} late by over {lib.ML_HOST_LATE_US / 1000:g} ms"
+        f" (worst {host.worst_lateness_ms:.2f} ms), {host.missed_ticks} missed;"
+        f" {'ordinary' if host.priority_refusal else 'real-time'} priority"
+    )
+
+
+def summary(snapshot: Snapshot) -> list[str]:
+    host = snapshot.host
+    holds = ", ".join(f"{_explained(why)} ({count})" for why, count in snapshot.holds.items())
+    return [
+        f"Ran for {(host.ticks + host.missed_ticks) * lib.ML_TICK_MS / 1000:.1f} s.",
+        f"Timing: {timing_line(snapshot)}.",
+        f"Holds: {holds or 'none'}.",
+        f"Lost samples: {snapshot.lost_samples}. Damaged replies: {snapshot.bad_frames}.",
+    ]

@@ -1,0 +1,93 @@
+"""Reads a rig's TOML file."""
+
+import tomllib
+from pathlib import Path
+
+from myoloop._errors import MyoloopError, blamed_on
+from myoloop._movements import checked_name
+from myoloop._native import lib
+from myoloop._recordings import read_text
+from myoloop._rigs.layout import LAYOUTS, Layout
+from myoloop._rigs.rig import ABILITY_JOINTS, KINDS, ROLES, SERVO_JOINTS, Joint, Limb, Rig
+from myoloop._rigs.table import Table
+
+_ANGLE_KEYS = ("negative_deg", "neutral_deg", "positive_deg")
+_JOINT_KEYS = ("dof", *_ANGLE_KEYS, "speed_deg_s")
+_LIMB_KEYS = ("kind", "port", "baud", "joints")
+_ABILITY_TRAVEL_DEG = (0.0, 100.0)
+_SERVO_TRAVEL_DEG = (-180.0, 180.0)
+_HIGHEST_SERVO_ID = 252
+_HIGHEST_BAUD = 4_500_000
+
+
+def read_rig(path: Path | None) -> Rig:
+    """The default rig if there is no path."""
+    if path is None:
+        return Rig()
+    text = read_text(path)
+    with blamed_on(path):
+        try:
+            top = Table(tomllib.loads(text), "", ("side", "sensor", *ROLES))
+        except (ValueError, RecursionError) as error:
+            raise MyoloopError(f"it is not valid TOML: mend this: {error}.") from None
+        if not top.keys:
+            raise MyoloopError("it is empty: describe a sensor, a hand or a wrist in it.")
+        sensor = top.table("sensor", ("source", "layout", "columns"))
+        hand, wrist = (_limb(top, role) if role in top.keys else None for role in ROLES)
+        side = top.choice("side", ("right", "left"), "right")
+        return Rig(side, sensor.text("source"), _layout(sensor), hand, wrist)
+
+
+def _layout(sensor: Table) -> Layout:
+    kind = sensor.choice("layout", LAYOUTS, "ring")
+    if kind == "grid":
+        return Layout(kind, sensor.whole_number("columns", 1, lib.ML_MAX_CHANNELS))
+    if "columns" in sensor.keys:
+        raise sensor.refusal("layout", "grid, since it has columns")
+    return Layout(kind)
+
+
+def _limb(top: Table, role: str) -> Limb:
+    kind = top.table(role).choice("kind", KINDS)
+    is_ability = kind == "ability"
+    table = top.table(role, (*_LIMB_KEYS, "address") if is_ability else _LIMB_KEYS)
+    usual = Limb(role, kind)
+    return Limb(
+        role,
+        kind,
+        table.text("port"),
+        table.whole_number("baud", 1, _HIGHEST_BAUD, usual.baud_rate),
+        table.whole_number("address", 1, 255, usual.address),
+        _ability_joints(table) if is_ability else _servo_joints(table),
+    )
+
+
+def _ability_joints(limb: Table) -> tuple[Joint, ...]:
+    joints = limb.table("joints", [joint.name for joint in ABILITY_JOINTS])
+    return tuple(
+        _joint(joints.table(usual.name, _JOINT_KEYS), usual, _ABILITY_TRAVEL_DEG)
+        for usual in (ABILITY_JOINTS if joints.keys else ())
+    )
+
+
+def _servo_joints(limb: Table) -> tuple[Joint, ...]:
+    joints, found = limb.table("joints"), []
+    if len(joints.keys) > lib.ML_PORT_JOINTS:
+        raise limb.refusal("joints", "fewer joints")
+    for name in joints.keys:
+        table = joints.table(name, ("id", *_JOINT_KEYS))
+        usual = SERVO_JOINTS.get(name) or Joint(checked_name(name), name)
+        servo_id = table.whole_number("id", 0, _HIGHEST_SERVO_ID)
+        found.append(_joint(table, usual, _SERVO_TRAVEL_DEG, servo_id))
+    return tuple(found)
+
+
+def _joint(table: Table, usual: Joint, travel_deg: tuple[float, float], servo_id: int = 0) -> Joint:
+    negative, neutral, positive = (
+        table.number(key, *travel_deg, getattr(usual, key)) for key in _ANGLE_KEYS
+    )
+    if not min(negative, positive) <= neutral <= max(negative, positive):
+        raise table.refusal("neutral_deg", f"an angle between {negative:g} and {positive:g}")
+    speed = table.number("speed_deg_s", 1, lib.ML_MAX_SPEED_DEG_S, usual.speed_deg_s)
+    dof = checked_name(table.text("dof") or usual.dof)
+    return Joint(usual.name, dof, negative, neutral, positive, speed, servo_id)

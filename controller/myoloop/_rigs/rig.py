@@ -1,0 +1,165 @@
+"""A rig, with defaults for all that its file and the command line leave out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from myoloop._enums import DRIVERS, value_of
+from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._native import ffi, lib
+from myoloop._rigs.layout import Layout
+
+ROLES = ("hand", "wrist")  # in the order of the device's ports
+KINDS = tuple(kind for kind in DRIVERS.values() if kind != "none")
+EMULATED = "sim"
+
+
+@dataclass(frozen=True)
+class Joint:
+    name: str
+    dof: str
+    negative_deg: float = -45.0
+    neutral_deg: float = 0.0
+    positive_deg: float = 45.0
+    speed_deg_s: float = 120.0
+    id: int = 0  # on a servo bus
+
+    def mirrored(self) -> "Joint":
+        return replace(
+            self,
+            negative_deg=-self.negative_deg,
+            neutral_deg=-self.neutral_deg,
+            positive_deg=-self.positive_deg,
+        )
+
+
+ABILITY_JOINTS = tuple(
+    Joint(name, "grasp", 0.0, 15.0, closed_deg, 150.0)
+    for name, closed_deg in (
+        ("index", 90.0),
+        ("middle", 90.0),
+        ("ring", 90.0),
+        ("little", 90.0),
+        ("thumb_flexor", 50.0),
+        ("thumb_rotator", 70.0),
+    )
+)
+SERVO_JOINTS = {
+    "flexion": Joint("flexion", "flexion", -45.0, 0.0, 45.0, id=1),
+    "rotation": Joint("rotation", "rotation", -80.0, 0.0, 80.0, id=2),
+    "deviation": Joint("deviation", "deviation", -20.0, 0.0, 20.0, id=3),
+    "grasp": Joint("grasp", "grasp", 0.0, 10.0, 60.0, id=1),
+}
+_USUAL_KINDS = {"hand": "ability", "wrist": "dynamixel"}
+_USUAL_BAUDS = {"ability": 460_800, "dynamixel": 1_000_000}
+_MIRRORED_DOFS = ("rotation", "deviation")
+
+
+@dataclass(frozen=True)
+class Limb:
+    """The hand or the wrist, and so one serial port."""
+
+    role: str
+    kind: str
+    port: str | None = None
+    baud: int | None = None
+    address: int = 0x50  # of an Ability Hand
+    joints: tuple[Joint, ...] = ()
+
+    @property
+    def baud_rate(self) -> int:
+        return self.baud or _USUAL_BAUDS[self.kind]
+
+    @property
+    def ids(self) -> list[int]:
+        return [self.address] if self.kind == "ability" else [joint.id for joint in self.joints]
+
+
+@dataclass(frozen=True)
+class Rig:
+    side: str = "right"
+    source: str | None = None
+    layout: Layout = field(default_factory=Layout)
+    hand: Limb | None = None
+    wrist: Limb | None = None
+
+    @property
+    def limbs(self) -> list[Limb]:
+        return [limb for limb in (self.hand, self.wrist) if limb]
+
+    def completed(self, dofs: Sequence[str], hand: str | None, wrist: str | None) -> "Rig":
+        """Ready to run these DOFs. `hand` and `wrist` are KIND:PORT or sim, and override it."""
+        limbs = [_plugged(self.hand, "hand", hand), _plugged(self.wrist, "wrist", wrist)]
+        if not any(limbs):
+            raise MyoloopError("there is nothing to drive: give --hand, --wrist or a rig with one.")
+        full_hand, full_wrist = (limb and _with_joints(limb, dofs) for limb in limbs)
+        return replace(self, hand=full_hand, wrist=full_wrist)
+
+    def for_device(self) -> Any:
+        """As an ml_rig."""
+        rig = ffi.new("ml_rig *")
+        for limb in self.limbs:
+            port = ROLES.index(limb.role)
+            driver = value_of(limb.kind, DRIVERS)
+            rig.buses[port] = (limb.baud_rate, driver, len(limb.joints), limb.ids)
+            if not lib.ml_hand_accepts(rig.buses + port):
+                raise MyoloopError(
+                    f"the {limb.role} cannot be driven at {limb.baud_rate} baud with these joints:"
+                    " an Ability Hand needs 115200 baud or more, and a Dynamixel bus 57600 or more"
+                    " and one to three different IDs."
+                )
+            for index, joint in enumerate(limb.joints):
+                # A left wrist is the mirror image of a right one; fingers close alike on both.
+                is_mirrored = self.side == "left" and limb.role == "wrist"
+                placed = joint.mirrored() if is_mirrored and joint.dof in _MIRRORED_DOFS else joint
+                angles_deg = (placed.negative_deg, placed.neutral_deg, placed.positive_deg)
+                rig.joints[port][index] = (
+                    joint.dof.encode(),
+                    *(round(1000 * angle) for angle in angles_deg),
+                    round(joint.speed_deg_s),
+                )
+        return rig
+
+
+def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
+    if override is None:
+        if limb and not limb.port:
+            raise MyoloopError(
+                f"the rig's {role} has no port: add one, or give --{role} KIND:PORT."
+            )
+        return limb
+    kind, _, port = override.partition(":")
+    if override == EMULATED:
+        kind, port = limb.kind if limb else _USUAL_KINDS[role], EMULATED
+    if kind not in KINDS or not port:
+        choices = [f"{kind}:PORT" for kind in KINDS]
+        raise MyoloopError(
+            f"--{role} cannot be {quoted(override)}: use {listed([*choices, EMULATED])}."
+        )
+    if limb and limb.kind != kind:
+        raise MyoloopError(f"--{role} says {kind} and the rig says {limb.kind}: make them agree.")
+    return replace(limb or Limb(role, kind), port=port)
+
+
+def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
+    joints = limb.joints or _usual_joints(limb, dofs)
+    if not any(joint.dof in dofs for joint in joints):
+        raise MyoloopError(
+            f"no joint of the {limb.role} follows {listed(dofs)}, which is all that is calibrated:"
+            f" leave the {limb.role} out, or give its joints a DOF in a rig."
+        )
+    return replace(limb, joints=joints)
+
+
+def _usual_joints(limb: Limb, dofs: Sequence[str]) -> tuple[Joint, ...]:
+    if limb.kind == "ability":
+        # A digit follows a DOF of its own name, if one was calibrated.
+        digits = ((joint, [joint.name, joint.name.partition("_")[0]]) for joint in ABILITY_JOINTS)
+        return tuple(
+            replace(joint, dof=next((name for name in names if name in dofs), joint.dof))
+            for joint, names in digits
+        )
+    is_hand = limb.role == "hand"
+    return tuple(
+        joint for dof, joint in SERVO_JOINTS.items() if dof in dofs and (dof == "grasp") == is_hand
+    )

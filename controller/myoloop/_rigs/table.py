@@ -1,0 +1,58 @@
+"""One table of a TOML file, whose every key must be known and of the right kind."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._movements import tidy
+
+
+class Table:
+    def __init__(self, contents: Any, name: str, keys: Collection[str] | None = None) -> None:
+        """`keys` are the ones allowed; None allows any."""
+        self._prefix = f"{name}." if name else ""
+        if not isinstance(contents, dict):
+            raise MyoloopError(f"{name} must be a table: write [{name}] above its settings.")
+        self._contents: dict[str, Any] = {}
+        for key, value in contents.items():
+            if keys is not None and tidy(key) not in keys:
+                raise MyoloopError(f"{quoted(self._prefix + key)} is unknown: use {listed(keys)}.")
+            if tidy(key) in self._contents:
+                raise MyoloopError(f"{quoted(self._prefix + key)} is given twice: remove one.")
+            self._contents[tidy(key)] = value
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self._contents)
+
+    def refusal(self, key: str, wanted: str) -> MyoloopError:
+        value = self._contents.get(key)
+        found = "is missing" if value is None else f"cannot be {quoted(str(value))}"
+        return MyoloopError(f"{self._prefix}{key} {found}: give {wanted}.")
+
+    def table(self, key: str, keys: Collection[str] | None = None) -> "Table":
+        return Table(self._contents.get(key, {}), self._prefix + key, keys)
+
+    def text(self, key: str) -> str | None:
+        value = self._contents.get(key)
+        if value is not None and not (isinstance(value, str) and value.strip().isprintable()):
+            raise self.refusal(key, "one line of text, in quotes")
+        return (value and value.strip()) or None
+
+    def choice(self, key: str, choices: Sequence[str], default: str | None = None) -> str:
+        word = tidy(self.text(key) or default or "")
+        if word not in choices:
+            raise self.refusal(key, listed(choices))
+        return word
+
+    def number(self, key: str, lowest: float, highest: float, default: float) -> float:
+        value = self._contents.get(key, default)
+        if type(value) not in (int, float) or not lowest <= value <= highest:
+            raise self.refusal(key, f"a number from {lowest:g} to {highest:g}, without quotes")
+        return float(value)
+
+    def whole_number(self, key: str, lowest: int, highest: int, default: int | None = None) -> int:
+        value = self._contents.get(key, default)
+        if type(value) is not int or not lowest <= value <= highest:
+            raise self.refusal(key, f"a whole number from {lowest} to {highest}, without quotes")
+        return value

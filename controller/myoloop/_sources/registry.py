@@ -1,0 +1,21 @@
+"""Opens the source that a SOURCE names."""
+
+from collections.abc import Callable
+
+from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._plugins import plugins
+from myoloop._sources.source import Source
+
+Opener = Callable[[str, float | None, int | None], Source]
+
+
+def open_source(name: str, rate_hz: float | None = None, channels: int | None = None) -> Source:
+    kind, _, argument = name.partition(":")
+    known = plugins("sources")
+    if kind not in known:
+        raise MyoloopError(
+            f"the source {quoted(name)} is unknown: start it with {listed(sorted(known))}, as in"
+            " file:take.csv."
+        )
+    opener: Opener = known[kind].load()
+    return opener(argument, rate_hz, channels)

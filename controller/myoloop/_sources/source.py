@@ -1,0 +1,42 @@
+"""The interface of every live signal."""
+
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Source(ABC):
+    """A sensor. To add one, subclass this and register a function that opens it:
+
+        [project.entry-points."myoloop.sources"]
+        acme = "acme_emg:open_sensor"
+
+    `--emg acme:ARGUMENT` then calls `open_sensor(argument, rate_hz, channels)`. The last two are
+    what the caller expects, or None; a sensor that cannot choose them may ignore them.
+    """
+
+    rate_hz: float
+    channels: int
+    full_scale: float  # the largest magnitude that it can give, in its own unit
+    preset: str  # the front end that suits it
+
+    @abstractmethod
+    def read(self) -> NDArray[np.float64] | None:
+        """Wait a few milliseconds at most, and return the new rows x channels, if any.
+
+        Each sample comes exactly once, and a lost one as NaN. None means that no more will come.
+        """
+
+    def cue(self, movement: str) -> None:  # noqa: B027 (optional)
+        """The wearer is being asked for this movement from now on."""
+
+    def close(self) -> None:  # noqa: B027 (optional)
+        """Let go of the sensor."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,85 @@
+"""The whole product on a synthetic wearer and emulated hardware."""
+
+import time
+from statistics import fmean
+
+from myoloop._calibration import Calibration
+from myoloop._cli.messages import say
+from myoloop._cli.run import announce
+from myoloop._cli.screen import REFRESH_S, Screen
+from myoloop._cli.views import fitting_view, summary, wearing_view
+from myoloop._fitting.blank import Settings
+from myoloop._fitting.guided import Guide, Progress, prepare
+from myoloop._link.virtual import VirtualDevice
+from myoloop._movements import REST
+from myoloop._rigs.rig import EMULATED, Rig
+from myoloop._wearing import Snapshot, Wearing
+from myoloop_sim.source import LiveWearer
+from myoloop_sim.wearer import Anatomy
+
+_SINGLES = ("close", "open", "flexion", "extension", "pronation", "supination")
+_COMBINED = ("flexion+close", "extension+pronation", "flexion+supination+close")
+_FITTING_SPEED = 60
+_MOVEMENT_S = 1.7
+_JUDGED_S = 0.3
+_COLUMNS = {"index": "fingers", "flexion": "flexion", "rotation": "rotation"}
+
+
+def run_demo(seed: int) -> None:
+    anatomy = Anatomy(seed=seed)
+    say(f"Calibrating a synthetic wearer on single movements, {_FITTING_SPEED} times as fast.")
+    calibration = _calibrate(LiveWearer(anatomy, _FITTING_SPEED))
+    say(f"The device trained {calibration.method} for {', '.join(calibration.dofs)}.")
+
+    wearer = LiveWearer(anatomy)
+    wearer.cue(REST)
+    rig = Rig().completed(calibration.dofs, EMULATED, EMULATED)
+    with Wearing(calibration, wearer, rig) as wearing:
+        announce(wearing)
+        with Screen() as screen:
+            reached = {
+                movement: _perform(movement, wearer, wearing, screen)
+                for movement in (*_SINGLES, *_COMBINED, REST)
+            }
+        last = wearing.snapshot()
+
+    print("Angles that the emulated joints reported over serial, in degrees.")
+    print("Each keeps the pose that it was found in until the wearer takes it over.")
+    print(f"{'movement':<26}" + "".join(f"{title:>10}" for title in _COLUMNS.values()))
+    for movement, angles_deg in reached.items():
+        print(
+            f"{movement:<26}" + "".join(f"{round(angle):>10}" for angle in angles_deg), flush=True
+        )
+    for line in summary(last):
+        say(line)
+
+
+def _calibrate(wearer: LiveWearer) -> Calibration:
+    blank, lap = prepare(wearer, _SINGLES, Settings())
+    with Screen() as screen:
+
+        def show(progress: Progress) -> None:
+            screen.show(f"Taking {', '.join(lap)}, three times", fitting_view(progress)[1])
+
+        return Guide(VirtualDevice(blank), blank, wearer, show).run(lap * 3, hold_s=2.0)
+
+
+def _perform(movement: str, wearer: LiveWearer, wearing: Wearing, screen: Screen) -> list[float]:
+    """The mean angles over the end of the movement."""
+    wearer.cue(movement)
+    end_s = time.monotonic() + _MOVEMENT_S
+    judged: list[list[float]] = []
+    while not judged or time.monotonic() < end_s:
+        time.sleep(REFRESH_S)
+        wearing.has_ended()  # raises what stopped the wearer, if anything did
+        snapshot = wearing.snapshot()
+        state, lines = wearing_view(snapshot)
+        screen.show(f"The wearer tries {movement}", [state, *lines])
+        if time.monotonic() > end_s - _JUDGED_S:
+            judged.append(_angles_deg(snapshot))
+    return [fmean(column) for column in zip(*judged, strict=True)]
+
+
+def _angles_deg(snapshot: Snapshot) -> list[float]:
+    joints = {joint.name: joint for joint in snapshot.joints}
+    return [joints[name].angle_deg for name in _COLUMNS]
