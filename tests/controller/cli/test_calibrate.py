@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from myoloop import decode, load
+from myoloop._link.virtual import VirtualDevice
+from myoloop_sim.hands import PtyServer
+from support.command import myoloop, refusal, write_recording
+from support.synthetic import blank, performance, trained
+
+QUICK = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
+
+
+class Board:
+    """A device in lock-step behind a pty."""
+
+    def __init__(self):
+        self.device = VirtualDevice(blank(channels=16))  # for its memory
+        self.device.upload(trained())
+
+    def exchange(self, received, now_s):
+        self.device._write(received)
+        return self.device._read(0)
+
+
+def test_each_movement_is_counted_down_cued_and_learnt():
+    done = myoloop("calibrate", "-o", "new.myo", *QUICK)
+    assert (done.status, done.out) == (0, "")
+    assert [line.partition(": ")[2] for line in done.err.splitlines() if "2 of 3" in line] == [
+        "Relax. Next is close in 3",
+        "Relax. Next is close in 2",
+        "Relax. Next is close in 1",
+        "Hold CLOSE now",
+        "Hold CLOSE for 2",
+        "Hold CLOSE for 1",
+    ]
+    intent = decode(load("new.myo"), performance("close")).intent
+    assert intent[-10:].mean(axis=0) == pytest.approx([0, 1], abs=0.15)
+
+
+def test_a_terminal_shows_the_level(monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    assert "level [##########" in myoloop("calibrate", "-o", "new.myo", *QUICK).err
+
+
+def test_a_device_on_a_port_trains_the_same_calibration():
+    with PtyServer(Board()) as board:
+        assert myoloop("calibrate", "-o", "there.myo", "--device", board.port, *QUICK).status == 0
+    assert myoloop("calibrate", "-o", "here.myo", *QUICK).status == 0
+    assert load("there.myo") == load("here.myo") == board.emulator.device.download()
+
+
+def test_a_failed_fitting_keeps_the_old_calibration_in_the_file_and_the_device(cal):
+    write_recording("short.csv", performance("rest", seconds=0.2))
+    with PtyServer(Board()) as board:
+        done = myoloop(
+            "calibrate", "-o", cal, "--device", board.port, "--emg", "file:short.csv", "--rate", 200
+        )
+    assert done.status == 1
+    assert done.err.endswith("myoloop: the signal ended before the last take: use a longer one.\n")
+    assert (load(cal), board.emulator.device.download()) == (trained(), trained())
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--emg sim --movements wave", "'wave' is unknown"),
+        ("--emg sim --movements rest", "only rest"),
+        ("--emg sim --hold 0", "--hold cannot be 0"),
+        ("--emg sim --device unplugged", "does not exist"),
+        ("--emg sim -o nowhere/new.myo", "cannot be written"),
+        ("--emg file:zeros.csv", "give it (--rate)"),
+        ("--emg file:zeros.csv --rate 200", "all zero"),
+    ],
+)
+def test_mistakes_are_found_before_the_wearer_starts(cal, flags, expected):
+    write_recording("zeros.csv", np.zeros((100, 8)))
+    assert expected in refusal("calibrate", "-o", cal, *flags.split())
+    assert load(cal) == trained()

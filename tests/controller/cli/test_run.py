@@ -1,0 +1,111 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import serial
+
+from myoloop_sim.hands import serve_ability, serve_dynamixel
+from support.command import myoloop, refusal, write_recording
+from support.data import KANOGA_CODES, KANOGA_HOLD_S, kanoga_path, kanoga_trial
+from support.goals import commanded_goals
+from support.needs import ROOT
+from support.synthetic import performance
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+
+
+def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
+    rows = [
+        f"{kanoga_path(1, movement, trial)},{movement},{KANOGA_HOLD_S[0]},{KANOGA_HOLD_S[1]}"
+        for movement in KANOGA_CODES
+        for trial in (1, 2, 3)
+    ]
+    Path("takes.csv").write_text("\n".join(["file,movement,start_s,end_s", *rows]))
+    assert myoloop("train", "takes.csv", "--rate", 200, "-o", "sub1.myo").status == 0
+    # Three seconds of each held-out trial: its start at rest, the onset, and the hold.
+    trials = [
+        kanoga_trial(1, movement, 4)[100:700] for movement in ("flexion", "extension", "close")
+    ]
+    write_recording("held_out.csv", np.concatenate(trials))
+
+    with serve_ability(record=True) as hand, serve_dynamixel([1, 2], record=True) as wrist:
+        ports = ("--hand", f"ability:{hand.port}", "--wrist", f"dynamixel:{wrist.port}")
+        done = myoloop("run", "sub1.myo", "--emg", "file:held_out.csv", *ports)
+    assert done.status == 0
+
+    def last_second_of_each_trial(kind, server):
+        commands = commanded_goals(kind, server.received)
+        goals = np.array([(c.time_s - commands[-1].time_s, c.goals_deg[0]) for c in commands])
+        return [np.median(goals[abs(goals[:, 0] - s) < 0.4, 1]) for s in (-6.6, -3.6, -0.6)]
+
+    fingers = last_second_of_each_trial("ability", hand)
+    flexion = last_second_of_each_trial("dynamixel", wrist)
+    assert max(fingers[:2]) < 35
+    assert fingers[2] > 60
+    assert flexion[0] > 25
+    assert flexion[1] < -25
+
+
+def test_ctrl_c_gives_a_summary(cal):
+    command = [sys.executable, "-m", "myoloop", "run", cal, "--rig", ROOT / "rigs/simulated.toml"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        said = list(iter(lambda: process.stderr.readline() or "run\n", "run\n"))
+        process.send_signal(signal.SIGINT)
+        summary = process.stderr.read()
+    assert (process.returncode, said[0]) == (0, "Emulating the hand and wrist.\n")
+    assert all(word in summary for word in ("Ran for", "ticks", "late", "Holds"))
+
+
+def test_a_terminal_shows_intent_joints_and_timing(cal, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    done = myoloop("run", cal, "--emg", "sim", "--hand", "sim", "--seconds", 0.3)
+    assert done.status == 0
+    assert "warning: no joint follows flexion" in done.err
+    assert all(text in done.err for text in ("grasp  ", "thumb_rotator  goal   15.0 deg", "ticks"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--hand sim", "give --emg"),
+        ("--emg sim", "nothing to drive"),
+        ("--emg radio --hand sim", "source 'radio' is unknown"),
+        ("--emg file:none.csv --hand sim", "none.csv does not exist"),
+        ("--emg sim:channels=4 --hand sim", "has 4 channels and the calibration 8"),
+        ("--emg sim:rate=1000 --hand sim", "at 1000 Hz and the calibration at 200 Hz"),
+        ("--emg sim:seed=x --hand sim", "seed cannot be 'x'"),
+        ("--emg sim:mood=1 --hand sim", "no setting 'mood'"),
+        ("--emg sim --hand claw:port", "--hand cannot be 'claw:port'"),
+        ("--emg sim --hand ability:unplugged", "the port unplugged does not exist"),
+        ("--emg sim --hand ability:wearer.myo", "is not a serial port"),
+        ("--emg sim --hand sim --seconds 0", "--seconds cannot be 0"),
+    ],
+)
+def test_a_bad_source_or_port_gets_one_sentence(cal, flags, expected):
+    assert expected in refusal("run", cal, *flags.split())
+
+
+def test_a_busy_port_is_left_alone(cal):
+    with serve_ability(record=True) as hand, serial.Serial(hand.port, exclusive=True):
+        assert "is busy" in refusal("run", cal, "--emg", "sim", "--hand", f"ability:{hand.port}")
+    assert not hand.received
+
+
+def test_a_wrist_that_does_not_answer_is_named(cal, monkeypatch):
+    monkeypatch.setattr("myoloop._wearing._HANDSHAKE_S", 0.1)
+    with serve_dynamixel([7]) as wrist:
+        message = refusal("run", cal, "--emg", "sim", "--wrist", f"dynamixel:{wrist.port}")
+    assert f"the wrist on {wrist.port} does not answer at 1000000 baud" in message
+
+
+def test_a_flaw_late_in_a_file_is_found_before_anything_moves(cal):
+    path = write_recording(Path("emg.csv"), performance("close", seconds=100))
+    path.write_text(path.read_text() + "1,2,3\n4,5,6,7,8,9,1,2\n")
+    with serve_ability(record=True) as hand:
+        message = refusal("run", cal, "--emg", f"file:{path}", "--hand", f"ability:{hand.port}")
+    assert "line 20001" in message
+    assert not hand.received

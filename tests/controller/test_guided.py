@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from myoloop import MyoloopError
+from myoloop._fitting.blank import Settings
+from myoloop._fitting.guided import Guide, prepare
+from myoloop._link.virtual import VirtualDevice
+from myoloop_sim.source import LiveWearer
+from myoloop_sim.wearer import Anatomy, Wearer
+
+
+class Scripted(LiveWearer):
+    """Answers each cue for `close` with the next script: seconds after the cue, and an effort."""
+
+    def __init__(self, *scripts):
+        super().__init__(Anatomy())
+        self.scripts, self.steps, self.is_dropping = list(scripts), [], False
+
+    def cue(self, movement):
+        self.steps = list(self.scripts.pop(0)) if movement == "close" else [(0, 0)]
+        self.since_cue_s = 0.0
+
+    def read(self):
+        while self.steps and self.steps[0][0] <= self.since_cue_s:
+            self._wearer.intend("close", self.steps.pop(0)[1])
+        self.since_cue_s += 0.05
+        return self._wearer.emit(10) * (np.nan if self.is_dropping else 1)
+
+
+def fit(source):
+    blank, lap = prepare(source, ["close"], Settings())
+    return Guide(VirtualDevice(blank), blank, source, lambda _: None).run(lap, hold_s=2)
+
+
+def kept_level(calibration):
+    """As a share of a steady hold's."""
+    steady = Wearer().perform("close", 20)[400:].std(axis=0).mean()
+    return calibration._shown[1].mean_amplitudes.mean() / steady
+
+
+@pytest.mark.parametrize("delay_s", [0, 0.7, 1.5])
+def test_only_the_steady_part_is_kept_however_slow_the_wearer(delay_s):
+    calibration = fit(Scripted([(delay_s, 1)]))
+    assert kept_level(calibration) == pytest.approx(1, abs=0.1)
+    assert calibration._shown[1].windows >= 45
+
+
+def test_a_movement_that_is_let_go_is_cut_short_and_asked_for_again():
+    source = Scripted([(0, 1), (1.3, 0)], [(0, 1)])
+    assert kept_level(fit(source)) == pytest.approx(1, abs=0.1)
+    assert not source.scripts
+
+
+def test_a_movement_that_never_rises_is_only_a_warning():
+    (warning,) = fit(Scripted([(0, 0.002)])).warnings
+    assert warning.startswith("close is weak")
+
+
+def test_a_sensor_that_loses_everything_ends_the_fitting():
+    source = Scripted()
+    source.is_dropping = True
+    with pytest.raises(MyoloopError, match="samples were lost, 3 times"):
+        fit(source)

@@ -1,0 +1,84 @@
+import ctypes
+import subprocess
+import sys
+import time
+
+import pytest
+
+from myoloop._link.host import HostDevice
+from myoloop._native import lib
+from myoloop._ports import open_port
+from myoloop._rigs.rig import Rig
+from myoloop._samples import to_counts
+from myoloop_sim.hands import serve_ability
+from support.goals import commanded_goals
+from support.synthetic import performance, trained
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+HAND = Rig().completed(["grasp"], "sim", None).for_device()
+
+
+def wait_until(condition):
+    deadline_s = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline_s
+        time.sleep(0.01)
+
+
+def test_ticks_go_on_while_python_holds_the_gil():
+    with HostDevice(trained(), [None, None]) as device:
+        before = device.report().ticks
+        ctypes.PyDLL(None).usleep(500_000)  # PyDLL does not let go of it
+        assert device.report().ticks > before + 1
+
+
+def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes():
+    counts = to_counts(performance("close"), trained()._setup.scale_log2)
+    with (
+        serve_ability(record=True) as hand,
+        open_port(hand.port, 460_800) as port,
+        HostDevice(trained(), [port.fileno(), None]) as device,
+    ):
+        device.set_rig(HAND)
+        wait_until(lambda: device.status().ports[0].phase == lib.ML_PHASE_READY)
+        device.send_samples(0, counts)
+        wait_until(lambda: device.status().next_index == len(counts))
+        wait_until(lambda: device.status().reason == lib.ML_REASON_NO_SAMPLES)
+        device._socket.close()
+        seen = len(commanded_goals("ability", list(hand.received)))
+        wait_until(lambda: len(commanded_goals("ability", list(hand.received))) > seen + 30)
+    (held,) = {command.goals_deg for command in commanded_goals("ability", hand.received)[-20:]}
+    assert 15 < held[0] <= 15.1 + 8 * 1.5  # eight ticks of slew at most
+
+
+def test_training_on_the_second_thread_gives_the_virtual_homes_bytes():
+    with HostDevice(trained(), [None, None]) as device:
+        assert device.train() == trained()
+
+
+def test_a_port_that_vanishes_is_reported_and_ticks_go_on():
+    hand = serve_ability().__enter__()
+    with (
+        open_port(hand.port, 460_800) as port,
+        HostDevice(trained(), [port.fileno(), None]) as device,
+    ):
+        device.set_rig(HAND)
+        hand.__exit__()
+        wait_until(lambda: device.report().port_failures[0])
+        wait_until(lambda: device.status().reason == lib.ML_REASON_HAND_OFFLINE)
+        assert device.report().port_failures == ("Input/output error", None)
+
+
+def test_a_refusal_of_real_time_priority_is_said(tmp_path):
+    trained().save(tmp_path / "wearer.myo")
+    script = (
+        "import ctypes, resource, sys;"
+        "resource.setrlimit(resource.RLIMIT_RTPRIO, (0, 0));"
+        # As root, this process gives up its own capabilities too.
+        "ctypes.CDLL(None).capset((ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)());"
+        "from myoloop._cli.main import main; main()"
+    )
+    flags = ["run", tmp_path / "wearer.myo", "--emg", "sim", "--hand", "sim", "--seconds", "0.1"]
+    done = subprocess.run([sys.executable, "-c", script, *flags], capture_output=True, text=True)
+    assert done.returncode == 0
+    assert "warning: real-time priority was refused (Operation not permitted)" in done.stderr

@@ -1,0 +1,86 @@
+import pytest
+
+from myoloop import MyoloopError
+from myoloop._native import lib
+from myoloop._rigs.layout import Layout
+from myoloop._rigs.reader import read_rig
+from myoloop._rigs.rig import Rig
+from support.needs import ROOT
+
+DOFS = ("flexion", "deviation", "rotation", "grasp")
+WRIST = '[wrist]\nkind = "dynamixel"\nport = "sim"\n'
+HAND = '[hand]\nkind = "ability"\nport = "sim"\n'
+
+
+def angles_deg(joint):
+    return [mdeg / 1000 for mdeg in (joint.negative_mdeg, joint.neutral_mdeg, joint.positive_mdeg)]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "rigs").glob("*.toml")), ids=lambda path: path.name)
+def test_the_device_accepts_every_example(path):
+    assert lib.ml_rig_is_valid(read_rig(path).completed(DOFS, None, None).for_device())
+
+
+def test_a_file_overrides_only_what_it_names_and_flags_override_its_ports():
+    rig = read_rig(ROOT / "rigs/ability-and-wrist.toml").completed(DOFS, "ability:other", "sim")
+    device = rig.for_device()
+    assert [limb.port for limb in rig.limbs] == ["other", "sim"]
+    assert [angles_deg(device.joints[0][j]) for j in (0, 5)] == [[0, 15, 90], [0, 60, 60]]
+    assert [angles_deg(device.joints[1][j]) for j in (0, 1)] == [[-40, 0, 50], [-80, 0, 80]]
+
+
+def test_a_left_rig_mirrors_rotation_and_deviation_only():
+    device = (
+        read_rig(ROOT / "rigs/left-servo-gripper.toml").completed(DOFS, None, None).for_device()
+    )
+    assert [angles_deg(device.joints[1][j])[2] for j in range(3)] == [45, -80, -20]
+    assert angles_deg(device.joints[0][0]) == [20, 0, -55]
+
+
+def test_without_a_file_joints_follow_what_was_calibrated():
+    rig = Rig().completed(("rotation", "grasp", "thumb", "index"), "sim", "sim")
+    assert [joint.dof for joint in rig.hand.joints] == ["index", *["grasp"] * 3, "thumb", "thumb"]
+    assert rig.wrist.ids == [2]
+
+
+def test_a_rig_saved_on_windows_reads_the_same(tmp_path):
+    path = ROOT / "rigs/ability-and-wrist.toml"
+    text = path.read_text().replace("\n", "\r\n").replace('kind = "ability"', 'Kind = "Ability"')
+    (tmp_path / "rig.toml").write_bytes(text.encode("utf-16"))
+    assert read_rig(tmp_path / "rig.toml") == read_rig(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("", "it is empty"),
+        ("side = left", "not valid TOML"),
+        ('side = "both"', "side cannot be 'both': give right or left"),
+        ('hand = "ability"', "hand must be a table"),
+        ("[hand]\nport = 'x'", "hand.kind is missing"),
+        ('[hand]\nkind = "ability"', "has no port"),
+        ('[sensor]\nlayout = "grid"', "sensor.columns is missing"),
+        (HAND + "buad = 9600", "'hand.buad' is unknown"),
+        (HAND + "baud = 9600", "cannot be driven at 9600 baud"),
+        (HAND + "joints.pinky = {}", "'hand.joints.pinky' is unknown"),
+        (HAND + "joints.index.positive_deg = 140", "from 0 to 100"),
+        (HAND + "joints.index.positive_deg = 10", "an angle between 0 and 10"),
+        (HAND + "joints.index.speed_deg_s = nan", "speed_deg_s cannot be 'nan'"),
+        (HAND + "joints.index.speed_deg_s = true", "speed_deg_s cannot be 'True'"),
+        (WRIST + "joints.flexion = {}", "wrist.joints.flexion.id is missing"),
+        (WRIST + "joints.flexion.id = 1\njoints.rotation.id = 1", "different IDs"),
+        (WRIST + "joints.elbow.id = 1", "no joint of the wrist follows"),
+    ],
+)
+def test_a_mistake_in_a_rig_is_named(tmp_path, text, expected):
+    (tmp_path / "rig.toml").write_text(text)
+    with pytest.raises(MyoloopError, match=expected):
+        read_rig(tmp_path / "rig.toml").completed(DOFS, None, None).for_device()
+
+
+def test_each_layout_names_a_neighbour_for_every_channel():
+    assert Layout("ring").neighbours(4) == [1, 2, 3, 0]
+    assert Layout("separate").neighbours(2) == [0, 1]
+    assert Layout("grid", 3).neighbours(6) == [1, 2, 5, 4, 5, 4]
+    with pytest.raises(MyoloopError, match="do not fill a grid"):
+        Layout("grid", 3).neighbours(8)

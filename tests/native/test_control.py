@@ -1,0 +1,203 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from myoloop._link.device import RefusedError
+from myoloop._native import ffi, lib
+from myoloop._rigs.rig import Rig
+from support.arm import Arm
+from support.goals import commanded_goals
+from support.synthetic import blank, trained
+
+ANGLES = st.integers(-180_000, 180_000)
+
+
+def test_each_movement_drives_its_own_joints():
+    arm = Arm()
+    arm.perform("flexion")
+    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((15, 45), abs=8)
+    arm.perform("extension+close")
+    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((85, -42), abs=15)
+    arm.perform("rest")
+    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((15, 0), abs=0.2)
+
+
+def test_control_is_proportional():
+    arm, angles = Arm(), []
+    for effort in (0.35, 0.55, 0.75):
+        arm.perform("close", 2, effort)
+        angles.append(np.mean(arm.goals[-100:], axis=0)[0])
+    assert 20 < angles[0] < angles[1] - 10 < angles[2] - 20
+
+
+def test_goals_on_the_wire_keep_to_range_and_speed():
+    arm = Arm()
+    for movement in ("close", "open", "flexion+close", "extension"):
+        arm.perform(movement, 1.2, effort=5)
+    for kind, sent, (low, high), step in zip(
+        ("ability", "dynamixel"), arm.sent, ((0, 90), (-45, 45)), (1.5, 1.2), strict=True
+    ):
+        goals = np.array([command.goals_deg[0] for command in commanded_goals(kind, sent)])
+        assert (goals.min(), goals.max()) == pytest.approx((low, high), abs=0.1)
+        assert abs(np.diff(goals)).max() == pytest.approx(step, abs=0.1)
+
+
+@pytest.mark.parametrize("hand_deg", [0, 17, 60, 100])
+def test_nothing_jumps_at_the_start(hand_deg):
+    arm = Arm(hand_deg=hand_deg)
+    arm.perform("rest", 2)
+    assert arm.reason == "none"
+    assert arm.hand.is_in_api_mode
+    for kind, sent, start in zip(("ability", "dynamixel"), arm.sent, (hand_deg, 10), strict=True):
+        goals = [goal for command in commanded_goals(kind, sent) for goal in command.goals_deg]
+        assert (min(goals), max(goals)) == pytest.approx((start, start), abs=0.1)
+
+
+@pytest.mark.parametrize("first_tick", [0, 2**32 - 135])
+def test_when_samples_stop_joints_hold_within_100_ms_and_frames_go_on(first_tick):
+    arm = Arm(first_tick=first_tick)
+    arm.perform("rest", 0.7)
+    arm.perform("close", 0.6)
+    stopped_s, goal_deg = arm.now_s, arm.goals[-1][0]
+    arm.idle(2)
+    commands = [c for c in commanded_goals("ability", arm.sent[0]) if c.time_s > stopped_s + 0.095]
+    assert arm.reason == "no_samples"
+    assert len(commands) == 191
+    assert len({command.goals_deg for command in commands}) == 1
+    assert goal_deg < commands[0].goals_deg[0] < 70  # it was on its way, and stopped short
+    assert arm.hand.timeouts == arm.wrist.servos[0].watchdog_trips == 0
+
+
+def test_a_grip_outlasts_a_hold_until_the_wearer_takes_it_over():
+    arm = Arm()
+    arm.hand.place_object(50)
+    arm.perform("close", 2)
+    arm.idle(0.5)
+    grip_deg = arm.hand.goals_deg[0]
+    arm.wearer.perform("rest", 1)
+    for movement, effort in (("rest", 1), ("open", 1), ("close", 0.3)):
+        arm.perform(movement, effort=effort)
+        assert (arm.reason, arm.hand.goals_deg[0]) == ("none", grip_deg)
+        assert arm.status.waiting_dofs & 2
+    arm.perform("close")
+    arm.perform("rest")
+    assert arm.hand.angles_deg[0] == pytest.approx(15, abs=0.1)
+
+
+def test_a_hand_found_open_can_be_closed_by_a_wearer_who_has_not_trained_open():
+    arm = Arm(trained(movements=("rest", "close", "flexion")), hand_deg=0)
+    arm.perform("close")
+    assert arm.hand.angles_deg[0] > 70
+
+
+def test_a_backlog_is_not_worked_off_into_movement():
+    arm = Arm()
+    arm.perform("close")
+    arm.perform("rest")
+    arm.tick(np.concatenate([arm.wearer.perform("close", 2), arm.wearer.perform("rest", 1.5)]))
+    arm.perform("rest", 0.5)
+    assert {goals[0] for goals in arm.goals[-60:]} == {15}
+
+
+@pytest.mark.parametrize(("port", "reason"), [(0, "hand_offline"), (1, "wrist_offline")])
+def test_one_silent_port_holds_both_and_the_grip_is_kept(port, reason):
+    arm = Arm()
+    arm.hand.place_object(50)
+    arm.perform("close+flexion", 2)
+    arm.unplugged.add(port)
+    arm.perform("close+flexion", 0.2)
+    held = arm.goals[-1]
+    arm.perform("rest")
+    assert (arm.reason, arm.goals[-1]) == (reason, held)
+    arm.unplugged.clear()
+    arm.perform("rest")
+    assert (arm.reason, arm.goals[-1]) == ("none", held)
+    assert arm.hand.joints[0].squeeze == 1
+
+
+def test_a_hand_that_comes_back_in_another_pose_is_left_in_it():
+    arm = Arm()
+    arm.perform("close")
+    arm.unplugged.add(0)
+    arm.idle(0.3)
+    arm.hand = type(arm.hand)(start_deg=30)
+    arm.unplugged.clear()
+    arm.idle(0.5)
+    assert arm.hand.goals_deg == pytest.approx([30] * 6, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("act", "reason"),
+    [
+        (lambda device: device.pause(True), "paused"),
+        (lambda device: device.open_take((0, 1), range(10_000)), "calibrating"),
+        (
+            lambda device: device.request(lib.ML_MSG_UPLOAD, bytes([0] * 4 + [9, 0, 0, 0, 1])),
+            "no_calibration",
+        ),
+    ],
+)
+def test_the_gate_says_why_nothing_moves(act, reason):
+    arm = Arm()
+    arm.perform("rest")
+    act(arm.device)
+    arm.perform("close")
+    assert (arm.reason, arm.hand.angles_deg[0]) == (reason, pytest.approx(15, abs=0.01))
+
+
+def test_an_untrained_device_holds():
+    arm = Arm(blank())
+    arm.perform("close")
+    assert arm.reason == "untrained"
+
+
+def test_a_left_wrist_turns_the_other_way():
+    angles = []
+    for side in ("right", "left"):
+        arm = Arm(trained(movements=("rest", "close", "pronation")), Rig(side))
+        arm.perform("pronation")
+        angles.append(arm.wrist.angles_deg[0])
+    assert angles[0] > 60
+    assert angles[1] == pytest.approx(-angles[0], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [("neutral_mdeg", 95_000), ("positive_mdeg", 180_001), ("speed_deg_s", 0), ("dof", b"a,b")],
+)
+def test_the_device_refuses_an_impossible_rig(field, value):
+    arm = Arm()
+    rig = arm.rig.for_device()
+    setattr(rig.joints[0][0], field, value)
+    with pytest.raises(RefusedError, match="cannot drive this rig"):
+        arm.device.set_rig(rig)
+
+
+@given(ANGLES, ANGLES, st.integers(1, 1000), *[st.integers(-(2**31), 2**31 - 1)] * 2)
+def test_the_gate_never_passes_a_step_too_large_or_away_from_the_range(a, b, speed, last, wanted):
+    joint = ffi.new("ml_joint *", (b"grasp", a, a, b, speed))
+    goal = lib.ml_gate_pass(lib.ML_REASON_NONE, joint, last, wanted)
+    assert abs(goal - last) <= speed * 10
+    assert min(a, b, last) <= goal <= max(a, b, last)
+    assert lib.ml_gate_pass(lib.ML_REASON_PAUSED, joint, last, wanted) == last
+
+
+@given(st.integers(-16384, 16384), st.sampled_from([1, -1]))
+def test_an_angle_maps_back_to_its_intent_whichever_way_the_joint_turns(intent, sign):
+    joint = ffi.new("ml_joint *", (b"grasp", -20_000 * sign, 5000 * sign, 90_000 * sign, 100))
+    angle = lib.ml_position_angle_mdeg(joint, intent)
+    assert abs(lib.ml_position_intent(joint, angle) - intent) <= 1
+
+
+def test_smoothing_averages_and_then_applies_the_dead_zone():
+    calibration = blank("hd", 2048)
+    smoother, intent, found = ffi.new("ml_smoother *"), ffi.new("int16_t[8]"), []
+    for _ in range(7):
+        lib.ml_smooth(smoother, calibration._setup, [16384, -16384, 3000, 8602], intent)
+        found.append(np.divide(list(intent)[:4], 16384))
+    ramp = np.clip((np.arange(1, 8) / 7 - 0.2) / 0.65, 0, 1)
+    assert np.array(found)[:, :3] == pytest.approx(
+        np.column_stack([ramp, -ramp, 0 * ramp]), abs=1e-3
+    )
+    assert found[-1][3] == pytest.approx(0.5, abs=1e-3)

@@ -1,0 +1,51 @@
+"""Takes and calibrations of the synthetic wearer, and ways to tamper with them."""
+
+from functools import cache
+
+import numpy as np
+
+import myoloop
+from myoloop._calibration import aligned_memory
+from myoloop._fitting.blank import Settings, Signal, blank_calibration
+from myoloop._movements import STANDARD_DOFS
+from myoloop._native import ffi, lib
+from myoloop_sim.wearer import Anatomy, Wearer
+
+MOVEMENTS = ("rest", "close", "open", "flexion", "extension")
+
+
+def takes_of(wearer, movements=MOVEMENTS, repetitions=2):
+    return [
+        myoloop.Take(movement, wearer.perform(movement, 2.5), 0.8, 2.5, repetition=repetition)
+        for repetition in range(repetitions)
+        for movement in movements
+    ]
+
+
+@cache
+def trained(method="ridge", preset=None, movements=MOVEMENTS, **anatomy):
+    wearer = Wearer(Anatomy(**anatomy))
+    takes = takes_of(wearer, movements)
+    return myoloop.train(takes, wearer.anatomy.rate_hz, method=method, preset=preset)
+
+
+def performance(*movements, seconds=1.5, **anatomy):
+    wearer = Wearer(Anatomy(**anatomy))
+    return np.concatenate([wearer.perform(movement, seconds) for movement in movements])
+
+
+def blank(preset="myo", rate_hz=200, channels=8, movements=2, dofs=STANDARD_DOFS, **settings):
+    """An untrained calibration whose samples are plain counts."""
+    signal = Signal(rate_hz, channels, lib.ML_SAMPLE_MAX + 1, preset)
+    return blank_calibration(signal, dofs, movements, Settings(**settings))
+
+
+def tampered(calibration, change):
+    """The bytes after `change(view)`, with a checksum that matches."""
+    data = bytes(calibration)
+    image = aligned_memory(len(data))
+    ffi.memmove(image, data, len(data))
+    view = ffi.new("ml_calibration *", lib.ml_calibration_view(image))
+    change(view)
+    lib.ml_calibration_seal(view)
+    return bytes(ffi.buffer(image, len(data)))
