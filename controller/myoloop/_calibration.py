@@ -14,9 +14,10 @@ from myoloop._errors import MyoloopError, blamed_on
 from myoloop._files import check_writable, replace_file
 from myoloop._movements import Dof, Label, name_movement
 from myoloop._native import ffi, lib
-from myoloop._samples import rates_agree
+from myoloop._samples import Values, rates_agree
 
 _LARGEST_BYTES = 64 << 20  # more than 256 channels with every movement record take
+_SATURATED_SHARE = 0.001
 _COPY_AGAIN = "copy it again, or calibrate anew."
 _REFUSALS = {
     lib.ML_ERROR_NOT_A_CALIBRATION: "it is not a calibration: use a file that myoloop wrote.",
@@ -138,6 +139,19 @@ class Calibration:
     def _amplitude_unit(self) -> float:
         """One step of the device's amplitudes, in the source's unit."""
         return float(2.0 ** -(lib.ML_AMPLITUDE_BITS + self._setup.scale_log2))
+
+    @property
+    def _full_scale(self) -> float:
+        return float((lib.ML_SAMPLE_MAX + 1) * 2.0**-self._setup.scale_log2)
+
+    def _unit_doubt(self, values: Values) -> str | None:
+        """Training left so much headroom that only a change of unit or gain gets past it."""
+        if np.count_nonzero(np.abs(values) > self._full_scale) <= _SATURATED_SHARE * values.size:
+            return None
+        return (
+            f"the signal goes beyond the calibration's full scale of {self._full_scale:g}: use the"
+            " unit and gain that it was trained with."
+        )
 
     def _check_trained(self) -> None:
         if not self._view.model.positive_dofs | self._view.model.negative_dofs:

@@ -18,6 +18,8 @@ RATE_TOLERANCE = 0.02  # wireless sensors run a percent or so off their nominal 
 def as_values(samples: ArrayLike) -> Values:
     try:
         values = np.asarray(samples).astype(np.float64, casting="same_kind", copy=False)
+        if isinstance(samples, np.ma.MaskedArray):
+            values = np.where(np.ma.getmaskarray(samples), np.nan, values)
     except (TypeError, ValueError):
         raise MyoloopError("the samples are not a table of real numbers: pass one.") from None
     if values.ndim != 2 or not 1 <= values.shape[1] <= lib.ML_MAX_CHANNELS:
@@ -46,7 +48,7 @@ def to_counts(values: Values, scale_log2: int) -> Counts:
     scaled = np.clip(values, -limit, limit)
     scaled *= 2.0**scale_log2
     np.rint(scaled, out=scaled)
-    scaled[np.isnan(scaled)] = lib.ML_SAMPLE_LOST
+    scaled[~np.isfinite(values)] = lib.ML_SAMPLE_LOST
     return scaled.astype(np.int32, order="C")
 
 

@@ -37,7 +37,7 @@ class JointView:
 class Snapshot:
     reason: str | None  # why everything is held
     intent: dict[str, float]
-    waiting_dofs: tuple[str, ...]  # held until the wearer takes them over
+    waiting_dofs: dict[str, str]  # each with the movement that takes it over
     joints: tuple[JointView, ...]
     lost_samples: int
     bad_frames: int  # from the hand and wrist
@@ -97,7 +97,11 @@ class Wearing:
         return Snapshot(
             reason=REASONS[status.reason] if status.reason else None,
             intent={dof: status.intent[i] / lib.ML_ONE for i, dof in enumerate(dofs)},
-            waiting_dofs=tuple(dof for i, dof in enumerate(dofs) if status.waiting_dofs >> i & 1),
+            waiting_dofs={
+                dof.name: (status.held[i] < 0 and dof.negative) or dof.positive
+                for i, dof in enumerate(self._calibration._dofs)
+                if status.waiting_dofs >> i & 1
+            },
             joints=tuple(view for limb in self.rig.limbs for view in _views(status, limb)),
             lost_samples=status.lost_samples,
             bad_frames=sum(port.bad_frames for port in status.ports),

@@ -10,6 +10,7 @@ from myoloop._cli.screen import REFRESH_S, Screen
 from myoloop._cli.views import fitting_view, summary, wearing_view
 from myoloop._fitting.blank import Settings
 from myoloop._fitting.guided import Guide, Progress, prepare
+from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import REST
 from myoloop._rigs.rig import EMULATED, Rig
@@ -61,7 +62,8 @@ def _calibrate(wearer: LiveWearer) -> Calibration:
         def show(progress: Progress) -> None:
             screen.show(f"Taking {', '.join(lap)}, three times", fitting_view(progress)[1])
 
-        return Guide(VirtualDevice(blank), blank, wearer, show).run(lap * 3, hold_s=2.0)
+        takes = Guide(blank, wearer, show).record(lap, repetitions=3, hold_s=2.0)
+    return train_in(VirtualDevice(blank), blank, takes)
 
 
 def _perform(movement: str, wearer: LiveWearer, wearing: Wearing, screen: Screen) -> list[float]:

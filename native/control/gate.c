@@ -16,10 +16,10 @@ ml_reason ml_gate_judge(const ml_gate_inputs *inputs)
         return ML_REASON_PAUSED;
     }
     /* Either port holds both: half of a combined movement is not what the wearer asked for. */
-    if (is_offline(inputs->ports[0])) {
+    if (is_offline(inputs->ports[ML_HAND_PORT])) {
         return ML_REASON_HAND_OFFLINE;
     }
-    if (is_offline(inputs->ports[1])) {
+    if (is_offline(inputs->ports[ML_WRIST_PORT])) {
         return ML_REASON_WRIST_OFFLINE;
     }
     return inputs->decoder;

@@ -59,13 +59,13 @@ static uint8_t find_dof(const ml_setup *setup, const char *name)
 
 void ml_motion_bind(ml_motion *motion, const ml_setup *setup)
 {
-    motion->driven_dofs = 0;
     motion->following_dofs = 0;
     for (size_t p = 0; p < ML_PORTS; p++) {
+        motion->driven_dofs[p] = 0;
         for (size_t j = 0; j < motion->rig.buses[p].joint_count; j++) {
             const uint8_t dof = find_dof(setup, motion->rig.joints[p][j].dof);
             motion->ports[p].dofs[j] = dof;
-            motion->driven_dofs |= (uint8_t)(dof == ML_NO_DOF ? 0 : 1 << dof);
+            motion->driven_dofs[p] |= (uint8_t)(dof == ML_NO_DOF ? 0 : 1 << dof);
         }
     }
 }
@@ -87,8 +87,13 @@ static void track_pose(ml_port *port)
     port->was_ready = is_ready;
 }
 
-/* Where the goals of a DOF's joints stand, on average, as intent. */
-static int32_t held_intent(const ml_motion *motion, size_t dof)
+uint8_t ml_motion_waiting_dofs(const ml_motion *motion)
+{
+    const int driven_dofs = motion->driven_dofs[ML_HAND_PORT] | motion->driven_dofs[ML_WRIST_PORT];
+    return (uint8_t)(driven_dofs & ~motion->following_dofs);
+}
+
+int32_t ml_motion_held_intent(const ml_motion *motion, size_t dof)
 {
     int32_t sum = 0, count = 0;
     for (size_t p = 0; p < ML_PORTS; p++) {
@@ -105,12 +110,15 @@ static int32_t held_intent(const ml_motion *motion, size_t dof)
 
 static void hand_over(ml_motion *motion, const ml_model *model, const int16_t *intent)
 {
-    const int waiting_dofs = motion->driven_dofs & ~motion->following_dofs;
+    const int waiting_dofs = ml_motion_waiting_dofs(motion);
     for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
         if (waiting_dofs >> dof & 1) {
-            const int32_t held = held_intent(motion, dof);
-            const int trained_dofs = held < 0 ? model->negative_dofs : model->positive_dofs;
-            if (ml_position_is_taken_over(intent[dof], held, trained_dofs >> dof & 1)) {
+            const int32_t held = ml_motion_held_intent(motion, dof);
+            /* An open hand carries nothing, and an untrained side cannot be reached. */
+            const int guarded_dofs = held < 0
+                                         ? model->negative_dofs & ~motion->driven_dofs[ML_HAND_PORT]
+                                         : model->positive_dofs;
+            if (ml_position_is_taken_over(intent[dof], guarded_dofs >> dof & 1 ? held : 0)) {
                 motion->following_dofs |= (uint8_t)(1 << dof);
             }
         }

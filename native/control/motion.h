@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     ml_rig rig;
     ml_port ports[ML_PORTS];
-    uint8_t driven_dofs;    /* a bit for each DOF that has a joint */
+    uint8_t driven_dofs[ML_PORTS]; /* a bit for each DOF that has a joint there */
     uint8_t following_dofs; /* a bit for each that the wearer has taken over since the last hold */
 } ml_motion;
 
@@ -33,6 +33,12 @@ void ml_motion_set_rig(ml_motion *motion, const ml_rig *rig);
 
 /* Finds each joint's DOF by name. Call it after every change of rig or setup, which may be NULL. */
 void ml_motion_bind(ml_motion *motion, const ml_setup *setup);
+
+/* A bit for each DOF whose joints stay put until the wearer takes it over. */
+uint8_t ml_motion_waiting_dofs(const ml_motion *motion);
+
+/* Where the goals of a DOF's joints stand, on average, as intent. */
+int32_t ml_motion_held_intent(const ml_motion *motion, size_t dof);
 
 /* Moves the goals unless there is a reason to hold, and serves every port either way. `model` and
  * `intent` are not read in a hold. */

@@ -28,10 +28,10 @@ int32_t ml_position_intent(const ml_joint *joint, int32_t angle_mdeg)
            share_of_travel(joint, angle_mdeg, joint->negative_mdeg);
 }
 
-bool ml_position_is_taken_over(int32_t intent, int32_t held, bool is_held_side_trained)
+bool ml_position_is_taken_over(int32_t intent, int32_t held)
 {
     const int32_t distance = (int32_t)ml_magnitude(held);
-    if (distance < NEARLY_NEUTRAL || !is_held_side_trained) {
+    if (distance < NEARLY_NEUTRAL) {
         return intent != 0;
     }
     return (held < 0 ? -intent : intent) >= ml_min(distance, ALWAYS_ENOUGH);

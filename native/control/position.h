@@ -13,4 +13,4 @@ int32_t ml_position_intent(const ml_joint *joint, int32_t angle_mdeg);
 
 /* Whether the wearer has caught up with a DOF that was left at `held`, and so gets it back.
  * Handing it back at once would open a hand whose wearer had relaxed during the hold. */
-bool ml_position_is_taken_over(int32_t intent, int32_t held, bool is_held_side_trained);
+bool ml_position_is_taken_over(int32_t intent, int32_t held);

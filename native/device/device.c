@@ -76,6 +76,17 @@ static void watch_for_silence(ml_device *device)
     }
 }
 
+/* While nothing ticked, a hand may have timed out and moved, and what has arrived since is old. */
+static void recover_from_stall(ml_device *device)
+{
+    for (size_t p = 0; p < ML_PORTS; p++) {
+        ml_hand_fall_silent(&device->motion.ports[p].hand);
+    }
+    if (device->is_loaded) {
+        ml_front_end_interrupt(&device->stages.decoder.front_end, ML_REASON_STALLED);
+    }
+}
+
 static ml_reason judge(const ml_device *device)
 {
     const ml_port *ports = device->motion.ports;
@@ -91,6 +102,9 @@ static ml_reason judge(const ml_device *device)
 
 void ml_device_tick(ml_device *device, uint32_t now_ticks)
 {
+    if (now_ticks - device->now_ticks > STALE_TICKS) {
+        recover_from_stall(device);
+    }
     device->now_ticks = now_ticks;
     ml_device_finish_job(device);
     if (device->is_loaded) {

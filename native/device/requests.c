@@ -59,12 +59,15 @@ static ml_error on_get_status(ml_device *device, request *asked)
         .bad_frames = device->inbox.bad_frames,
         .dropped_frames = device->outbox.dropped_frames,
         .reason = (uint8_t)device->reason,
-        .waiting_dofs = motion->driven_dofs & (uint8_t)~motion->following_dofs,
+        .waiting_dofs = ml_motion_waiting_dofs(motion),
         .is_working = ml_device_is_busy(device),
         .job_error = (uint8_t)device->last_job_error,
     };
     for (size_t p = 0; p < ML_PORTS; p++) {
         describe_port(&status.ports[p], &motion->ports[p]);
+    }
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        status.held[dof] = (int16_t)ml_motion_held_intent(motion, dof);
     }
     if (device->is_loaded) {
         const ml_decoder *decoder = &device->stages.decoder;

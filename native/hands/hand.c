@@ -40,14 +40,15 @@ void ml_hand_receive(ml_hand *hand, const uint8_t *bytes, size_t size)
     }
 }
 
-static void fall_silent(ml_hand *hand, const ml_hand_driver *driver)
+void ml_hand_fall_silent(ml_hand *hand)
 {
+    const ml_hand_driver *driver = driver_for(&hand->bus);
     if (hand->phase == ML_PHASE_READY) {
         hand->phase = ML_PHASE_SILENT;
     } else if (hand->phase == ML_PHASE_REFUSED) {
         hand->phase = ML_PHASE_CONNECTING; /* what answers next may be set up differently */
     }
-    if (driver->restart) {
+    if (driver && driver->restart) {
         driver->restart(hand);
     }
 }
@@ -59,7 +60,7 @@ size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
         return 0;
     }
     if (hand->quiet_ticks <= SILENCE_TICKS && ++hand->quiet_ticks > SILENCE_TICKS) {
-        fall_silent(hand, driver);
+        ml_hand_fall_silent(hand);
     }
     return driver->tick(hand, goals_mdeg, out);
 }

@@ -46,5 +46,8 @@ void ml_hand_init(ml_hand *hand, const ml_bus *bus);
 /* Takes bytes from the port, split anywhere. */
 void ml_hand_receive(ml_hand *hand, const uint8_t *bytes, size_t size);
 
+/* Stops trusting the pose until it has been measured again, as when answers stop. */
+void ml_hand_fall_silent(ml_hand *hand);
+
 /* Call once a tick. Writes what to send into `out`, and returns its size. */
 size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out);

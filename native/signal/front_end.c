@@ -32,7 +32,7 @@ void ml_front_end_seek(ml_front_end *front_end, uint32_t index, ml_reason why)
     ml_window_clear(&front_end->window);
     front_end->next_index = index;
     front_end->step_fill = (uint16_t)(index % front_end->setup->step_samples);
-    front_end->lost_run = 0;
+    front_end->loss_debt = 0;
 }
 
 /* Moves the samples into the filters' format. Returns false if any is lost. */
@@ -75,28 +75,17 @@ static void filter_row(ml_front_end *front_end)
 static void lose_row(ml_front_end *front_end)
 {
     front_end->lost_samples++;
-    if (front_end->lost_run < front_end->bridged_samples) {
-        front_end->lost_run++;
+    if (front_end->loss_debt < front_end->bridged_samples) {
+        front_end->loss_debt++;
     } else {
         ml_front_end_interrupt(front_end, ML_REASON_SAMPLES_LOST);
-    }
-}
-
-/* Many short losses can empty a window as surely as one long one. */
-static void judge_window(ml_front_end *front_end)
-{
-    const int32_t size = front_end->setup->window_samples;
-    if (size - front_end->window.rows > ml_max(size / 2, front_end->bridged_samples)) {
-        front_end->fault = ML_REASON_SAMPLES_LOST;
-    } else if (front_end->samples_until_clean == 0) {
-        front_end->fault = ML_REASON_NONE;
     }
 }
 
 bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples)
 {
     if (samples && load_row(front_end, samples)) {
-        front_end->lost_run = 0;
+        front_end->loss_debt -= front_end->loss_debt > 0;
         filter_row(front_end);
         ml_window_add(&front_end->window, front_end->row);
     } else {
@@ -111,8 +100,8 @@ bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples)
     }
     front_end->step_fill = 0;
     const bool is_full = ml_window_slide(&front_end->window);
-    if (is_full) {
-        judge_window(front_end);
+    if (is_full && front_end->samples_until_clean == 0) {
+        front_end->fault = ML_REASON_NONE;
     }
     return is_full;
 }

@@ -1,7 +1,8 @@
 /* Samples in, window moments out, and whether they can be trusted.
  *
- * Lost samples are left out of the window. Up to 40 ms of them in a row are bridged that way. After
- * more, the moments are not trusted until the filters have settled and the window has refilled. */
+ * Lost samples are left out of the window. Up to 40 ms of them are bridged that way, in a row or
+ * with too few good ones between. After more, the moments are not trusted until the filters have
+ * settled and the window has refilled. */
 #pragma once
 
 #include "signal/biquad.h"
@@ -16,7 +17,7 @@ typedef struct {
     uint32_t lost_samples;
     uint32_t samples_until_clean;
     uint16_t bridged_samples; /* the longest loss that is bridged */
-    uint16_t lost_run;
+    uint16_t loss_debt;       /* lost samples that good ones have not yet made up for */
     uint16_t step_fill;
     bool is_primed;
     ml_reason fault; /* raised at once, and cleared only by a clean window */

@@ -86,17 +86,17 @@ static void renew_moments(ml_window *window)
     int32_t *amplitudes = window->moments.amplitudes;
     if (setup->amplitude_kind != ML_AMPLITUDE_RMS) {
         for (size_t i = 0; i < setup->channel_count; i++) {
-            const int64_t mean = wide_mean(total[i].own, window->rows, WIDENING_BITS);
+            const int64_t mean = wide_mean(total[i].own, window->total_rows, WIDENING_BITS);
             amplitudes[i] = ml_clamp(mean, 0, INT32_MAX);
         }
         return;
     }
     for (size_t i = 0; i < setup->channel_count; i++) {
-        const int64_t power = wide_mean(total[i].own, window->rows, 2 * WIDENING_BITS);
+        const int64_t power = wide_mean(total[i].own, window->total_rows, 2 * WIDENING_BITS);
         amplitudes[i] = (int32_t)ml_sqrt((uint64_t)power);
     }
     for (size_t i = 0; i < setup->channel_count; i++) {
-        const int64_t mean = wide_mean(total[i].cross, window->rows, 2 * WIDENING_BITS);
+        const int64_t mean = wide_mean(total[i].cross, window->total_rows, 2 * WIDENING_BITS);
         window->moments.correlations[i] =
             correlation(mean, amplitudes[i], amplitudes[setup->neighbours[i]]);
     }
@@ -130,9 +130,8 @@ bool ml_window_slide(ml_window *window)
 {
     add_newest_step(window);
     window->finished_steps = (uint16_t)ml_min(window->finished_steps + 1, window->step_count);
-    window->rows = window->total_rows;
     const bool is_full = window->finished_steps == window->step_count;
-    if (is_full && window->rows > 0) {
+    if (is_full && window->total_rows > 0) {
         renew_moments(window);
     }
     drop_oldest_step(window);

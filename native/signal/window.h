@@ -29,8 +29,7 @@ typedef struct {
     uint16_t step_count;
     uint16_t current_step;
     uint16_t finished_steps; /* stops counting once the window is full */
-    uint16_t total_rows;
-    uint16_t rows; /* how many rows the moments rest on: fewer than a window's if some were lost */
+    uint16_t total_rows;     /* fewer than a window's if some were lost */
     ml_moments moments;
 } ml_window;
 

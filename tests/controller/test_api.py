@@ -54,6 +54,15 @@ def test_any_numeric_array_decodes_alike_and_is_left_unchanged():
     assert (samples == kept).all()
 
 
+def test_infinite_and_masked_samples_are_lost():
+    samples = performance("rest")
+    is_bad = np.zeros(samples.shape, bool)
+    is_bad[100:120, 2] = True
+    for spoilt in (np.where(is_bad, np.inf, samples), np.ma.masked_array(samples, is_bad)):
+        decided = myoloop.decode(trained(), spoilt)
+        assert (set(decided.reason), decided.intent.any()) == ({"", "samples_lost"}, False)
+
+
 def test_takes_may_share_a_recording_in_any_order_and_overlap():
     samples = performance("rest", "close", seconds=3)
     spans = [("close", 4.5, 6), ("rest", 0, 3), ("close", 4, 5)]

@@ -4,6 +4,7 @@ import pytest
 from myoloop import MyoloopError
 from myoloop._fitting.blank import Settings
 from myoloop._fitting.guided import Guide, prepare
+from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
@@ -29,7 +30,8 @@ class Scripted(LiveWearer):
 
 def fit(source):
     blank, lap = prepare(source, ["close"], Settings())
-    return Guide(VirtualDevice(blank), blank, source, lambda _: None).run(lap, hold_s=2)
+    takes = Guide(blank, source, lambda _: None).record(lap, repetitions=1, hold_s=2)
+    return train_in(VirtualDevice(blank), blank, takes)
 
 
 def kept_level(calibration):
@@ -45,10 +47,16 @@ def test_only_the_steady_part_is_kept_however_slow_the_wearer(delay_s):
     assert calibration._shown[1].windows >= 45
 
 
-def test_a_movement_that_is_let_go_is_cut_short_and_asked_for_again():
-    source = Scripted([(0, 1), (1.3, 0)], [(0, 1)])
-    assert kept_level(fit(source)) == pytest.approx(1, abs=0.1)
-    assert not source.scripts
+def test_a_movement_that_is_let_go_early_is_discarded_and_asked_for_again():
+    calibration = fit(Scripted([(0, 3), (1.3, 0)], [(0, 1)]))
+    assert kept_level(calibration) == pytest.approx(1, abs=0.1)
+    assert calibration._shown[1].takes == 1
+
+
+def test_a_movement_that_is_let_go_late_is_cut_short():
+    calibration = fit(Scripted([(0, 1), (2.0, 0)]))
+    assert kept_level(calibration) == pytest.approx(1, abs=0.1)
+    assert 23 <= calibration._shown[1].windows < 45
 
 
 def test_a_movement_that_never_rises_is_only_a_warning():

@@ -29,7 +29,7 @@ def test_ticks_go_on_while_python_holds_the_gil():
     with HostDevice(trained(), [None, None]) as device:
         before = device.report().ticks
         ctypes.PyDLL(None).usleep(500_000)  # PyDLL does not let go of it
-        assert device.report().ticks > before + 1
+        assert device.report().ticks > before + 25  # of 50
 
 
 def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes():

@@ -43,6 +43,14 @@ def test_without_a_file_joints_follow_what_was_calibrated():
     assert rig.wrist.ids == [2]
 
 
+def test_changing_one_digit_leaves_the_others_to_their_own_dofs(tmp_path):
+    text = '[sensor]\nsource = "file:emg.csv"\n' + HAND + "joints.little.speed_deg_s = 9\n" + WRIST
+    (tmp_path / "rig.toml").write_text(text)
+    rig = read_rig(tmp_path / "rig.toml").completed(("grasp", "index"), None, "none")
+    assert [joint.dof for joint in rig.hand.joints[:2]] == ["index", "grasp"]
+    assert (rig.wrist, rig.source) == (None, f"file:{tmp_path / 'emg.csv'}")
+
+
 def test_a_rig_saved_on_windows_reads_the_same(tmp_path):
     path = ROOT / "rigs/ability-and-wrist.toml"
     text = path.read_text().replace("\n", "\r\n").replace('kind = "ability"', 'Kind = "Ability"')
@@ -68,7 +76,10 @@ def test_a_rig_saved_on_windows_reads_the_same(tmp_path):
         (HAND + "joints.index.speed_deg_s = nan", "speed_deg_s cannot be 'nan'"),
         (HAND + "joints.index.speed_deg_s = true", "speed_deg_s cannot be 'True'"),
         (WRIST + "joints.flexion = {}", "wrist.joints.flexion.id is missing"),
-        (WRIST + "joints.flexion.id = 1\njoints.rotation.id = 1", "different IDs"),
+        (
+            WRIST + "joints.flexion.id = 1\njoints.rotation.id = 1",
+            "wrist.joints.rotation.id cannot be '1'",
+        ),
         (WRIST + "joints.elbow.id = 1", "no joint of the wrist follows"),
     ],
 )

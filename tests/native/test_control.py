@@ -5,9 +5,11 @@ from hypothesis import strategies as st
 
 from myoloop._link.device import RefusedError
 from myoloop._native import ffi, lib
+from myoloop._rigs.reader import read_rig
 from myoloop._rigs.rig import Rig
 from support.arm import Arm
 from support.goals import commanded_goals
+from support.needs import ROOT
 from support.synthetic import blank, trained
 
 ANGLES = st.integers(-180_000, 180_000)
@@ -85,10 +87,23 @@ def test_a_grip_outlasts_a_hold_until_the_wearer_takes_it_over():
     assert arm.hand.angles_deg[0] == pytest.approx(15, abs=0.1)
 
 
-def test_a_hand_found_open_can_be_closed_by_a_wearer_who_has_not_trained_open():
-    arm = Arm(trained(movements=("rest", "close", "flexion")), hand_deg=0)
+@pytest.mark.parametrize("hand_deg", [0, 15])
+@pytest.mark.parametrize("path", [None, ROOT / "rigs/ability-and-wrist.toml"])
+def test_a_hand_found_open_can_be_closed_at_once(path, hand_deg):
+    arm = Arm(rig=read_rig(path), hand_deg=hand_deg)
     arm.perform("close")
     assert arm.hand.angles_deg[0] > 70
+
+
+def test_after_a_stall_a_hand_that_timed_out_does_not_snap_shut():
+    arm = Arm()
+    arm.perform("close")
+    arm.stall(2)
+    arm.wearer.perform("rest", 2)
+    arm.perform("rest")
+    assert arm.hand.timeouts == 1
+    assert max(goals[0] for goals in arm.goals[-140:]) == arm.hand.angles_deg[0] == 0
+    assert lib.ML_REASON_HAND_OFFLINE in [event.detail for event in arm.device.events][2:]
 
 
 def test_a_backlog_is_not_worked_off_into_movement():

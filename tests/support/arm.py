@@ -48,6 +48,10 @@ class Arm:
         for block in np.array_split(values, round(seconds / TICK_S)):
             self.tick(block)
 
+    def stall(self, seconds):
+        self._tick += round(seconds / TICK_S)
+        self.now_s += seconds
+
     def idle(self, seconds):
         for _ in range(round(seconds / TICK_S)):
             self.tick()

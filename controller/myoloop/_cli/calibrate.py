@@ -16,8 +16,13 @@ def calibrate(
         Option("--device", metavar="PORT", help="Train in the device on this serial port."),
     ] = None,
     movements: Annotated[
-        str, Option(metavar="A,B,...", help="The movements to cue, besides rest.")
-    ] = "close,open,flexion,extension,pronation,supination",
+        str | None,
+        Option(
+            metavar="A,B,...",
+            help="The movements to cue, besides rest. Default: close, open, flexion,"
+            " extension, pronation, supination, and those of any --dof.",
+        ),
+    ] = None,
     repetitions: Annotated[int, Option(min=1, max=100, metavar="N", help="Takes of each.")] = 3,
     hold: Annotated[float, Option(metavar="SECONDS", help="How much of a take to keep.")] = 2.0,
     rate: options.Rate = None,
@@ -31,8 +36,8 @@ def calibrate(
     from myoloop._calibration import check_destination
     from myoloop._cli.screen import Screen
     from myoloop._cli.views import fitting_view
-    from myoloop._fitting.guided import Guide, borrowed, prepare
-    from myoloop._link.device import Device
+    from myoloop._fitting.guided import Guide, prepare
+    from myoloop._fitting.training import train_in
     from myoloop._link.remote import SerialDevice
     from myoloop._link.virtual import VirtualDevice
     from myoloop._rigs.reader import read_rig
@@ -45,14 +50,12 @@ def calibrate(
     check_destination(output)
     with ExitStack() as stack:
         source = stack.enter_context(open_source(options.source_name(emg, rig), rate))
-        blank, lap = prepare(source, list(filter(str.strip, movements.split(","))), settings)
-        device: Device
-        if port is None:
-            device = VirtualDevice(blank)
-        else:
-            device = stack.enter_context(SerialDevice(port))
-            stack.enter_context(borrowed(device, blank))
-        screen = stack.enter_context(Screen())
-        guide = Guide(device, blank, source, lambda progress: screen.show(*fitting_view(progress)))
-        calibration = guide.run(lap * repetitions, hold)
+        chosen = None if movements is None else list(filter(str.strip, movements.split(",")))
+        blank, lap = prepare(source, chosen, settings)
+        device = stack.enter_context(SerialDevice(port)) if port else VirtualDevice(blank)
+        device.check_room(blank)
+        with Screen() as screen:
+            guide = Guide(blank, source, lambda progress: screen.show(*fitting_view(progress)))
+            takes = guide.record(lap, repetitions, hold)
+        calibration = train_in(device, blank, takes)
     save_and_report(calibration, output)

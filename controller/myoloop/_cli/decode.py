@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._cli import options
+from myoloop._cli.messages import warn
 from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
@@ -28,7 +29,10 @@ def decode(
         calibration._check_signal(recording.channels, recording.rate_hz)
     decoder = Decoder(calibration)
     header = ",".join(["t_s", *calibration.dofs, "state", "reason"]) + "\n"
+    doubt = None
     for block in recording.blocks():
+        if not doubt and (doubt := calibration._unit_doubt(block)):
+            warn(f"{recording.path}: {doubt}")
         if decisions := decoder.push(block):
             sys.stdout.write(header + _csv_rows(decisions, raw))
             header = ""

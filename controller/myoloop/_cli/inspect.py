@@ -31,7 +31,7 @@ def _facts(calibration: "Calibration") -> dict[str, str]:
     return {
         "format": f"version {header.version}, {header.size} bytes, checksum {header.checksum:08x}",
         "signal": f"{calibration.channels} channels at {calibration.rate_hz:g} Hz, full scale"
-        f" {(lib.ML_SAMPLE_MAX + 1) * 2.0**-setup.scale_log2:g}, mains {setup.mains_hz} Hz",
+        f" {calibration._full_scale:g}, mains {setup.mains_hz} Hz",
         "front end": f"{calibration.preset}: {setup.band_sections + setup.envelope_sections} filter"
         f" sections, a window of {setup.window_samples * sample_ms:.3g} ms every"
         f" {setup.step_samples * sample_ms:.3g} ms",

@@ -6,6 +6,7 @@ from myoloop._cli.screen import bar
 from myoloop._fitting.guided import Progress
 from myoloop._movements import REST
 from myoloop._native import lib
+from myoloop._rigs.rig import ROLES
 from myoloop._wearing import JointView, Snapshot
 
 _FULL_LEVEL = 30  # times the level at rest, on a logarithmic bar
@@ -13,6 +14,7 @@ _EXPLANATIONS = {
     "settling": "the filters are settling",
     "samples_lost": "samples were lost",
     "no_samples": "no samples are arriving",
+    "stalled": "the loop was stalled",
     "hand_offline": "the hand does not answer",
     "wrist_offline": "the wrist does not answer",
 }
@@ -34,13 +36,25 @@ def fitting_view(progress: Progress) -> tuple[str, list[str]]:
 
 
 def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
+    waiting = snapshot.waiting_dofs
     lines = [
         f"{dof:<14}{bar(0.5, (1 + intent) / 2)} {intent:+.2f}"
-        + ("  held until you take it over" if dof in snapshot.waiting_dofs else "")
+        + (f"  waits for {waiting[dof]}" if dof in waiting else "")
         for dof, intent in snapshot.intent.items()
     ]
     lines += ["", *map(_joint_line, snapshot.joints), "", timing_line(snapshot)]
-    return f"hold: {_explained(snapshot.reason)}" if snapshot.reason else "run", lines
+    return _headline(snapshot), lines
+
+
+def _headline(snapshot: Snapshot) -> str:
+    for role, failure in zip(ROLES, snapshot.host.port_failures, strict=True):
+        if failure:
+            return f"hold: the {role}'s port failed ({failure}); plug it in, and start again"
+    if snapshot.reason:
+        return f"hold: {_explained(snapshot.reason)}"
+    if snapshot.waiting_dofs:
+        return f"run; held until you take over with: {', '.join(snapshot.waiting_dofs.values())}"
+    return "run"
 
 
 def _explained(reason: str) -> str:

@@ -34,7 +34,7 @@ class Settings:
             raise MyoloopError(
                 f"the method {quoted(self.method)} is unknown: use {listed(METHODS.values())}."
             )
-        if self.mains_hz not in (50, 60):
+        if self.mains_hz not in (50, 60) or not isinstance(self.mains_hz, int):
             raise MyoloopError(f"mains cannot be {self.mains_hz} Hz: use 50 or 60.")
         if not 0 <= self.seed < 2**32:
             raise MyoloopError(f"the seed cannot be {self.seed}: use 0 to {2**32 - 1}.")

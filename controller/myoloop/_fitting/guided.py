@@ -1,12 +1,12 @@
-"""Live calibration: cues each movement, and has the device keep the steady part of it.
+"""Live calibration: cues each movement, and records the steady part of it.
 
 All timing follows the samples, not the wall clock, so a faster source gives a faster fitting.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import product
 from statistics import fmean
 from typing import Literal
 
@@ -15,23 +15,28 @@ import numpy as np
 from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError
 from myoloop._fitting.blank import Settings, Signal, blank_calibration
-from myoloop._link.device import Device, RefusedError
+from myoloop._fitting.takes import Take
+from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import (
     REST,
+    STANDARD_DOFS,
     dofs_in_use,
     known_dofs,
     name_movement,
     parse_movement,
 )
-from myoloop._samples import as_values, to_counts
+from myoloop._samples import Values, as_values, to_counts
 from myoloop._sources.source import Source
 
+_UNUSUAL_DOF = STANDARD_DOFS[1]  # few wrists can deviate
 _COUNTDOWN_S = 3.0
 _STEADY_S = 0.4  # how long the level must have kept still
 _STEADY_DRIFT = 0.15
 _ABOVE_REST = 1.5
 _LONGEST_RISE_S = 3.0  # a movement that never rises or settles is taken anyway, and warned of
 _LET_GO = 0.5  # of the way back to rest
+_NOTICING_S = 0.25  # the level lags the muscle by this much
+_LEAD_IN_S = 0.8
 _ATTEMPTS = 3
 
 Phase = Literal["ready", "rise", "hold"]
@@ -49,10 +54,14 @@ class Progress:
 
 
 def prepare(
-    source: Source, movements: Sequence[str], settings: Settings
+    source: Source, movements: Sequence[str] | None, settings: Settings
 ) -> tuple[Calibration, list[str]]:
     """The untrained calibration, and one lap of takes: rest, and then each movement."""
     known = known_dofs(settings.declared_dofs)
+    if movements is None:
+        movements = [
+            name for dof in reversed(known) if dof != _UNUSUAL_DOF for name in dof.movements
+        ]
     labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
     dofs = dofs_in_use(labels, known)
     if not source.full_scale:
@@ -63,28 +72,29 @@ def prepare(
 
 
 class Guide:
-    """Leads the wearer through the takes, on a device that has the untrained calibration."""
+    """Leads the wearer through the takes. A device of its own measures the live level."""
 
     def __init__(
-        self, device: Device, blank: Calibration, source: Source, show: Callable[[Progress], None]
+        self, blank: Calibration, source: Source, show: Callable[[Progress], None]
     ) -> None:
-        self._device, self._blank, self._source, self._show = device, blank, source, show
+        self._blank, self._source, self._show = blank, source, show
+        self._meter = VirtualDevice(blank)
         self._index = 0
         self._level = 0.0
-        self._kept_windows = 0
         self._rest_level: float | None = None
+        self._blocks: list[Values] = []  # of the current attempt
+        self._steady = range(0)
 
-    def run(self, movements: Sequence[str], hold_s: float) -> Calibration:
-        for number, movement in enumerate(movements, 1):
+    def record(self, lap: Sequence[str], repetitions: int, hold_s: float) -> list[Take]:
+        takes: list[Take] = []
+        for repetition, movement in product(range(1, repetitions + 1), lap):
             for attempt in range(_ATTEMPTS):
-                for phase, left_s in self._take(movement, hold_s):
+                for phase, left_s in self._attempt(movement, hold_s):
                     level = self._level / self._rest_level if self._rest_level else 1.0
-                    self._show(
-                        Progress(
-                            number, len(movements), movement, phase, left_s, level, attempt > 0
-                        )
-                    )
+                    place = (len(takes) + 1, repetitions * len(lap))
+                    self._show(Progress(*place, movement, phase, left_s, level, attempt > 0))
                 if self._has_enough(hold_s):
+                    takes.append(self._steady_part(movement, repetition))
                     break
             else:
                 raise MyoloopError(
@@ -92,9 +102,10 @@ class Guide:
                     " the sensor, and hold each movement until told to relax."
                 )
         self._source.cue(REST)
-        return self._device.train()
+        return takes
 
-    def _take(self, movement: str, hold_s: float) -> Iterator[tuple[Phase, float]]:
+    def _attempt(self, movement: str, hold_s: float) -> Iterator[tuple[Phase, float]]:
+        self._blocks.clear()
         self._source.cue(REST)
         yield from (("ready", left_s) for left_s in self._stream(_COUNTDOWN_S))
         self._source.cue(movement)
@@ -108,22 +119,30 @@ class Guide:
         plateau = fmean(level for _, level in recent)
         can_let_go = movement != REST and plateau > _ABOVE_REST * rest_level
 
-        label, levels = parse_movement(movement, self._blank._dofs), []
-        self._device.open_take(label, range(self._index, self._index + self._rows(hold_s)))
+        levels = []
+        self._steady = range(self._index, self._index + self._rows(hold_s))
+        self._meter.open_take(parse_movement(movement, self._blank._dofs), self._steady)
         for left_s in self._stream(hold_s):
             yield "hold", left_s
             levels.append(self._level)
             if can_let_go and plateau - self._level > _LET_GO * (plateau - rest_level):
+                self._steady = range(self._steady.start, self._index - self._rows(_NOTICING_S))
                 break
-        self._kept_windows = self._device.status().take_windows
-        self._device.open_take(label, range(0))
         if movement == REST:
             self._rest_level = fmean(levels)
+
+    def _steady_part(self, movement: str, repetition: int) -> Take:
+        """With enough before it for the filters to settle."""
+        recorded, lead_in = np.concatenate(self._blocks), self._rows(_LEAD_IN_S)
+        start = len(recorded) - (self._index - self._steady.start)
+        samples = recorded[start - lead_in : start + len(self._steady)]
+        return Take(movement, samples, lead_in / self._blank.rate_hz, repetition=repetition)
 
     def _has_enough(self, hold_s: float) -> bool:
         setup = self._blank._setup
         possible = (self._rows(hold_s) - setup.window_samples) // setup.step_samples
-        return bool(self._kept_windows >= max(1, possible / 2))
+        is_long_enough = len(self._steady) >= self._rows(hold_s) / 2
+        return is_long_enough and self._meter.status().take_windows >= max(1, possible / 2)
 
     def _is_steady(self, recent: deque[tuple[int, float]]) -> bool:
         """Notes the newest level, and compares the two halves of the recent ones."""
@@ -146,25 +165,9 @@ class Guide:
             if values is None:
                 raise MyoloopError("the signal ended before the last take: use a longer one.")
             if len(values):
-                counts = to_counts(as_values(values), self._blank._setup.scale_log2)
-                self._device.send_samples(self._index, counts)
+                self._blocks.append(as_values(values).copy())
+                counts = to_counts(self._blocks[-1], self._blank._setup.scale_log2)
+                self._meter.send_samples(self._index, counts)
                 self._index += len(counts)
-                self._level = float(np.linalg.norm(self._device.levels()))
+                self._level = float(np.linalg.norm(self._meter.levels()))
                 yield max(0, end - self._index) / self._blank.rate_hz
-
-
-@contextmanager
-def borrowed(device: Device, blank: Calibration) -> Iterator[None]:
-    """Give a device the untrained calibration, and its old one back if the block fails."""
-    try:
-        previous = device.download()
-    except RefusedError:  # it has none, or only half of one
-        previous = None
-    try:
-        device.upload(blank)
-        yield
-    except BaseException:
-        with suppress(MyoloopError):  # the first error is the one to tell
-            if previous:
-                device.upload(previous)
-        raise

@@ -19,7 +19,7 @@ def review(shown: Sequence[Shown]) -> Iterator[str]:
     for movement in shown:
         if np.count_nonzero(movement.label) != 1:  # a combination is meant to resemble its parts
             continue
-        rise = movement.mean_amplitudes - rest.mean_amplitudes
+        rise = np.maximum(movement.mean_amplitudes - rest.mean_amplitudes, 0)
         if np.linalg.norm(rise) <= _WEAK_RISE * np.linalg.norm(rest.mean_amplitudes):
             yield (
                 f"{movement.name} is weak, hardly different from rest: contract more firmly, or"

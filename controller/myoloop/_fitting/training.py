@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError, blamed_on
 from myoloop._fitting.blank import Settings, Signal, blank_calibration
 from myoloop._fitting.takes import Take, read_takes, span_of
-from myoloop._link.device import Device
+from myoloop._link.device import Device, RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import Dof, dofs_in_use, known_dofs, parse_movement
 from myoloop._presets import choose_preset
@@ -75,6 +76,23 @@ def train_from_takes(
     _play(device, blank, cuts)
     with blamed_on(origin):
         return device.train()
+
+
+def train_in(device: Device, blank: Calibration, takes: Sequence[Take]) -> Calibration:
+    """Train a device that may be in use. If that fails, it gets its old calibration back."""
+    try:
+        previous = device.download()
+    except RefusedError:  # it has none, or only half of one
+        previous = None
+    try:
+        device.upload(blank)
+        _play(device, blank, _checked(takes, blank.rate_hz))
+        return device.train()
+    except BaseException:
+        with suppress(MyoloopError):  # the first error is the one to tell
+            if previous:
+                device.upload(previous)
+        raise
 
 
 def _checked(takes: Sequence[Take], rate_hz: float) -> list[_Cut]:

@@ -116,10 +116,14 @@ class Device(ABC):
         """One tick of a device in lock-step."""
         self.request(lib.ML_MSG_STEP)
 
-    def upload(self, calibration: Calibration) -> None:
-        # Asked first, since the device gives up its old calibration to make room.
-        if len(image := bytes(calibration)) > self.identity.memory_bytes:
+    def check_room(self, calibration: Calibration) -> None:
+        """A device gives up its old calibration to take a new one, so this is asked first."""
+        if lib.ml_device_size(calibration._setup) > self.identity.memory_bytes:
             self._check(lib.ML_ERROR_NO_MEMORY)
+
+    def upload(self, calibration: Calibration) -> None:
+        self.check_room(calibration)
+        image = bytes(calibration)
         for offset in range(0, len(image), lib.ML_LINK_DATA_BYTES):
             head = pack("ml_msg_upload", offset=offset, total=len(image))
             self.request(lib.ML_MSG_UPLOAD, head + image[offset : offset + lib.ML_LINK_DATA_BYTES])

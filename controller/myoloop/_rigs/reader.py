@@ -35,7 +35,15 @@ def read_rig(path: Path | None) -> Rig:
         sensor = top.table("sensor", ("source", "layout", "columns"))
         hand, wrist = (_limb(top, role) if role in top.keys else None for role in ROLES)
         side = top.choice("side", ("right", "left"), "right")
-        return Rig(side, sensor.text("source"), _layout(sensor), hand, wrist)
+        return Rig(side, _source(sensor, path), _layout(sensor), hand, wrist)
+
+
+def _source(sensor: Table, path: Path) -> str | None:
+    """A recording is named relative to the rig, as it is to a manifest."""
+    source = sensor.text("source")
+    if source and (file := source.removeprefix("file:")) not in (source, ""):
+        return f"file:{path.parent / Path(file).expanduser()}"
+    return source
 
 
 def _layout(sensor: Table) -> Layout:
@@ -66,18 +74,21 @@ def _ability_joints(limb: Table) -> tuple[Joint, ...]:
     joints = limb.table("joints", [joint.name for joint in ABILITY_JOINTS])
     return tuple(
         _joint(joints.table(usual.name, _JOINT_KEYS), usual, _ABILITY_TRAVEL_DEG)
-        for usual in (ABILITY_JOINTS if joints.keys else ())
+        for usual in ABILITY_JOINTS
     )
 
 
 def _servo_joints(limb: Table) -> tuple[Joint, ...]:
-    joints, found = limb.table("joints"), []
-    if len(joints.keys) > lib.ML_PORT_JOINTS:
-        raise limb.refusal("joints", "fewer joints")
+    joints = limb.table("joints")
+    found: list[Joint] = []
+    if len(joints.keys) > lib.ML_DXL_MAX_SERVOS:
+        raise limb.refusal("joints", f"at most {lib.ML_DXL_MAX_SERVOS}")
     for name in joints.keys:
         table = joints.table(name, ("id", *_JOINT_KEYS))
         usual = SERVO_JOINTS.get(name) or Joint(checked_name(name), name)
         servo_id = table.whole_number("id", 0, _HIGHEST_SERVO_ID)
+        if any(joint.id == servo_id for joint in found):
+            raise table.refusal("id", "each servo an ID of its own")
         found.append(_joint(table, usual, _SERVO_TRAVEL_DEG, servo_id))
     return tuple(found)
 
@@ -89,5 +100,5 @@ def _joint(table: Table, usual: Joint, travel_deg: tuple[float, float], servo_id
     if not min(negative, positive) <= neutral <= max(negative, positive):
         raise table.refusal("neutral_deg", f"an angle between {negative:g} and {positive:g}")
     speed = table.number("speed_deg_s", 1, lib.ML_MAX_SPEED_DEG_S, usual.speed_deg_s)
-    dof = checked_name(table.text("dof") or usual.dof)
+    dof = checked_name(name) if (name := table.text("dof")) else usual.dof
     return Joint(usual.name, dof, negative, neutral, positive, speed, servo_id)

@@ -17,7 +17,7 @@ EMULATED = "sim"
 @dataclass(frozen=True)
 class Joint:
     name: str
-    dof: str
+    dof: str  # empty for a digit that is to follow its own DOF if there is one, and else grasp
     negative_deg: float = -45.0
     neutral_deg: float = 0.0
     positive_deg: float = 45.0
@@ -34,7 +34,7 @@ class Joint:
 
 
 ABILITY_JOINTS = tuple(
-    Joint(name, "grasp", 0.0, 15.0, closed_deg, 150.0)
+    Joint(name, "", 0.0, 15.0, closed_deg, 150.0)
     for name, closed_deg in (
         ("index", 90.0),
         ("middle", 90.0),
@@ -104,9 +104,8 @@ class Rig:
             rig.buses[port] = (limb.baud_rate, driver, len(limb.joints), limb.ids)
             if not lib.ml_hand_accepts(rig.buses + port):
                 raise MyoloopError(
-                    f"the {limb.role} cannot be driven at {limb.baud_rate} baud with these joints:"
-                    " an Ability Hand needs 115200 baud or more, and a Dynamixel bus 57600 or more"
-                    " and one to three different IDs."
+                    f"the {limb.role} cannot be driven at {limb.baud_rate} baud:"
+                    " an Ability Hand needs 115200 baud or more, and a Dynamixel bus 57600 or more."
                 )
             for index, joint in enumerate(limb.joints):
                 # A left wrist is the mirror image of a right one; fingers close alike on both.
@@ -122,6 +121,8 @@ class Rig:
 
 
 def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
+    if override == "none":
+        return None
     if override is None:
         if limb and not limb.port:
             raise MyoloopError(
@@ -134,7 +135,7 @@ def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
     if kind not in KINDS or not port:
         choices = [f"{kind}:PORT" for kind in KINDS]
         raise MyoloopError(
-            f"--{role} cannot be {quoted(override)}: use {listed([*choices, EMULATED])}."
+            f"--{role} cannot be {quoted(override)}: use {listed([*choices, EMULATED, 'none'])}."
         )
     if limb and limb.kind != kind:
         raise MyoloopError(f"--{role} says {kind} and the rig says {limb.kind}: make them agree.")
@@ -142,24 +143,24 @@ def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
 
 
 def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
-    joints = limb.joints or _usual_joints(limb, dofs)
+    joints = tuple(_bound(joint, dofs) for joint in limb.joints or _usual_joints(limb, dofs))
     if not any(joint.dof in dofs for joint in joints):
         raise MyoloopError(
             f"no joint of the {limb.role} follows {listed(dofs)}, which is all that is calibrated:"
-            f" leave the {limb.role} out, or give its joints a DOF in a rig."
+            f" give --{limb.role} none, or a rig that gives its joints a DOF."
         )
     return replace(limb, joints=joints)
 
 
 def _usual_joints(limb: Limb, dofs: Sequence[str]) -> tuple[Joint, ...]:
     if limb.kind == "ability":
-        # A digit follows a DOF of its own name, if one was calibrated.
-        digits = ((joint, [joint.name, joint.name.partition("_")[0]]) for joint in ABILITY_JOINTS)
-        return tuple(
-            replace(joint, dof=next((name for name in names if name in dofs), joint.dof))
-            for joint, names in digits
-        )
+        return ABILITY_JOINTS
     is_hand = limb.role == "hand"
     return tuple(
         joint for dof, joint in SERVO_JOINTS.items() if dof in dofs and (dof == "grasp") == is_hand
     )
+
+
+def _bound(joint: Joint, dofs: Sequence[str]) -> Joint:
+    own = (name for name in (joint.name, joint.name.partition("_")[0]) if name in dofs)
+    return replace(joint, dof=joint.dof or next(own, "grasp"))

@@ -31,6 +31,7 @@ class Replay(Source):
             largest = max(largest, peak(block))
             if len(start) < _JUDGED_S * rate_hz:
                 start = np.concatenate([start, block])
+        self.start = start
         self.full_scale = HEADROOM * largest
         self.preset = choose_preset([start], rate_hz)
 

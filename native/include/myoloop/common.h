@@ -52,6 +52,7 @@ typedef enum {
     ML_REASON_NO_SAMPLES,
     ML_REASON_HAND_OFFLINE,
     ML_REASON_WRIST_OFFLINE,
+    ML_REASON_STALLED, /* the home missed many ticks */
 } ml_reason;
 
 typedef enum {

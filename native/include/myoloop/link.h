@@ -113,10 +113,11 @@ typedef struct {
     uint32_t dropped_frames;
     ml_port_status ports[ML_PORTS];
     int16_t intent[ML_MAX_DOFS];
-    uint8_t reason;       /* ml_reason: the gate's, at the last tick */
-    uint8_t waiting_dofs; /* a bit for each DOF that holds until the wearer takes it over */
-    uint8_t is_working;   /* a job is loading or training */
-    uint8_t job_error;    /* ml_error: how the latest job ended */
+    int16_t held[ML_MAX_DOFS]; /* the intent that each DOF's goals stand at */
+    uint8_t reason;            /* ml_reason: the gate's, at the last tick */
+    uint8_t waiting_dofs;      /* a bit for each DOF that holds until the wearer takes it over */
+    uint8_t is_working;        /* a job is loading or training */
+    uint8_t job_error;         /* ml_error: how the latest job ended */
 } ml_msg_status;
 
 typedef enum {

@@ -4,7 +4,9 @@
 #include "myoloop/common.h"
 
 enum {
-    ML_PORTS = 2, /* serial ports: the hand's, then the wrist's */
+    ML_HAND_PORT = 0,
+    ML_WRIST_PORT = 1,
+    ML_PORTS = 2, /* serial ports */
     ML_PORT_JOINTS = 6,
     ML_MAX_ANGLE_MDEG = 180000,
     ML_MAX_SPEED_DEG_S = 1000,

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from myoloop import decode, load
+from myoloop import MyoloopError, Take, decode, load
+from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop_sim.hands import PtyServer
 from support.command import myoloop, refusal, write_recording
@@ -48,6 +49,19 @@ def test_a_device_on_a_port_trains_the_same_calibration():
         assert myoloop("calibrate", "-o", "there.myo", "--device", board.port, *QUICK).status == 0
     assert myoloop("calibrate", "-o", "here.myo", *QUICK).status == 0
     assert load("there.myo") == load("here.myo") == board.emulator.device.download()
+
+
+def test_declared_dofs_are_cued_by_default():
+    flags = ("--emg", "sim:speed=1e6", "--repetitions", 1, "--dof", "index")
+    assert myoloop("calibrate", "-o", "new.myo", *flags).status == 0
+    assert load("new.myo").dofs == ("flexion", "rotation", "grasp", "index")
+
+
+def test_failed_training_gives_a_device_its_old_calibration_back():
+    device = Board().device
+    with pytest.raises(MyoloopError, match="only rest"):
+        train_in(device, blank(), [Take("rest", performance("rest"))])
+    assert device.download() == trained()
 
 
 def test_a_failed_fitting_keeps_the_old_calibration_in_the_file_and_the_device(cal):

@@ -1,6 +1,8 @@
+import re
 import signal
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -52,11 +54,16 @@ def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
 def test_ctrl_c_gives_a_summary(cal):
     command = [sys.executable, "-m", "myoloop", "run", cal, "--rig", ROOT / "rigs/simulated.toml"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        said = list(iter(lambda: process.stderr.readline() or "run\n", "run\n"))
+        said = list(takewhile(lambda line: not line.startswith("run"), process.stderr))
+        process.send_signal(signal.SIGTSTP)  # ignored, or the rest would wait for ever
         process.send_signal(signal.SIGINT)
         summary = process.stderr.read()
     assert (process.returncode, said[0]) == (0, "Emulating the hand and wrist.\n")
-    assert all(word in summary for word in ("Ran for", "ticks", "late", "Holds"))
+    seconds, ticks, missed = re.search(
+        r"Ran for (.+) s.\nTiming: (\d+) ticks.* (\d+) missed", summary
+    ).groups()
+    assert float(seconds) == pytest.approx((int(ticks) + int(missed)) / 100, abs=0.06)
+    assert int(ticks) > 10
 
 
 def test_a_terminal_shows_intent_joints_and_timing(cal, monkeypatch):
@@ -87,6 +94,12 @@ def test_a_terminal_shows_intent_joints_and_timing(cal, monkeypatch):
 )
 def test_a_bad_source_or_port_gets_one_sentence(cal, flags, expected):
     assert expected in refusal("run", cal, *flags.split())
+
+
+def test_a_recording_in_another_unit_is_not_played_to_a_hand(cal):
+    write_recording("microvolts.csv", 1000 * performance("rest"))
+    assert "full scale" in refusal("run", cal, "--emg", "file:microvolts.csv", "--hand", "sim")
+    assert "warning: microvolts.csv" in myoloop("decode", cal, "microvolts.csv").err
 
 
 def test_a_busy_port_is_left_alone(cal):
