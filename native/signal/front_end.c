@@ -85,7 +85,7 @@ static void lose_row(ml_front_end *front_end)
 bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples)
 {
     if (samples && load_row(front_end, samples)) {
-        front_end->loss_debt -= front_end->loss_debt > 0;
+        front_end->loss_debt = (uint16_t)ml_max(front_end->loss_debt - 1, 0);
         filter_row(front_end);
         ml_window_add(&front_end->window, front_end->row);
     } else {
