@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from myoloop._errors import MyoloopError
     from myoloop._fitting.takes import Take
     from myoloop._fitting.training import train
+    from myoloop._fitting.updating import update
     from myoloop._movements import Dof
     from myoloop._sources.source import Source
+    from myoloop._verdict.verdict import Verdict
 
 __all__ = [
     "Calibration",
@@ -23,9 +25,11 @@ __all__ = [
     "MyoloopError",
     "Source",
     "Take",
+    "Verdict",
     "decode",
     "load",
     "train",
+    "update",
 ]
 
 # Imported on first use, so that the command line starts without NumPy.
@@ -37,9 +41,11 @@ _MODULES = {
     "MyoloopError": "_errors",
     "Source": "_sources.source",
     "Take": "_fitting.takes",
+    "Verdict": "_verdict.verdict",
     "decode": "_decoding",
     "load": "_calibration",
     "train": "_fitting.training",
+    "update": "_fitting.updating",
 }
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a user's type check

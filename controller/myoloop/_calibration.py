@@ -1,20 +1,22 @@
 """A calibration's bytes, and what they say. The device's C is the only judge of them."""
 
 import os
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from myoloop._enums import METHODS, text_of
 from myoloop._errors import MyoloopError, blamed_on
-from myoloop._files import check_writable, replace_file
-from myoloop._movements import Dof, Label, name_movement
+from myoloop._files import check_replaceable, check_writable, replace_file
+from myoloop._movements import Dof
 from myoloop._native import ffi, lib
-from myoloop._samples import Values, rates_agree
+from myoloop._samples import Counts, Values, rates_agree, to_counts
+from myoloop._shown import Shown
+
+if TYPE_CHECKING:
+    from myoloop._verdict.verdict import Verdict
 
 _LARGEST_BYTES = 64 << 20  # more than 256 channels with every movement record take
 _SATURATED_SHARE = 0.001
@@ -31,17 +33,6 @@ _REFUSALS = {
 def aligned_memory(size: int) -> Any:
     """Zeroed bytes that the device can use in place."""
     return ffi.from_buffer("uint8_t[]", np.zeros(-(-size // 8), np.uint64))
-
-
-@dataclass(frozen=True)
-class Shown:
-    """What a calibration has kept of one movement."""
-
-    name: str
-    label: Label
-    takes: int
-    windows: int
-    mean_amplitudes: NDArray[np.float64]  # in the source's unit
 
 
 class Calibration:
@@ -85,7 +76,13 @@ class Calibration:
 
     @property
     def channels(self) -> int:
-        return int(self._setup.channel_count)
+        """How many the signal must have."""
+        return int(self._setup.source_channels)
+
+    @cached_property
+    def used_channels(self) -> tuple[int, ...]:
+        """The signal's columns that are decoded, from 0."""
+        return tuple(self._setup.picks[0 : self._setup.channel_count])
 
     @property
     def preset(self) -> str:
@@ -104,12 +101,12 @@ class Calibration:
     def movements(self) -> tuple[str, ...]:
         return tuple(shown.name for shown in self._shown)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """A sentence for each movement that is weak, or easily confused with another."""
-        from myoloop._fitting.review import review
+    @cached_property
+    def verdict(self) -> "Verdict":
+        """How well each movement is decoded, and what to mend. It trains up to five times over."""
+        from myoloop._verdict.verdict import judge
 
-        return tuple(review(self._shown))
+        return judge(self)
 
     @cached_property
     def _dofs(self) -> tuple[Dof, ...]:
@@ -124,15 +121,10 @@ class Calibration:
             lib.ml_calibration_movement(ffi.addressof(self._view), index)
             for index in range(self._setup.movement_capacity)
         )
-        return tuple(self._summarise(record) for record in records if record.head.window_count)
-
-    def _summarise(self, record: Any) -> Shown:
-        head = record.head
-        label = tuple(head.label[0 : len(self._dofs)])
-        sums = np.array(ffi.unpack(record.sums, self.channels), np.float64)
-        means = np.ldexp(sums / head.window_count, head.shift) * self._amplitude_unit
-        return Shown(
-            name_movement(label, self._dofs), label, head.take_count, head.window_count, means
+        return tuple(
+            Shown(record, self._image, self._dofs, len(self.used_channels), self._amplitude_unit)
+            for record in records
+            if record.head.window_count
         )
 
     @property
@@ -144,8 +136,18 @@ class Calibration:
     def _full_scale(self) -> float:
         return float((lib.ML_SAMPLE_MAX + 1) * 2.0**-self._setup.scale_log2)
 
+    def _used(self, values: Values) -> Values:
+        is_all = len(self.used_channels) == values.shape[1]
+        return values if is_all else values[:, self.used_channels]
+
+    def _counts(self, values: Values) -> Counts:
+        """A signal as the device takes it."""
+        self._check_signal(values.shape[1])
+        return to_counts(self._used(values), self._setup.scale_log2)
+
     def _unit_doubt(self, values: Values) -> str | None:
         """Training left so much headroom that only a change of unit or gain gets past it."""
+        values = self._used(values)
         if np.count_nonzero(np.abs(values) > self._full_scale) <= _SATURATED_SHARE * values.size:
             return None
         return (
@@ -153,8 +155,12 @@ class Calibration:
             " unit and gain that it was trained with."
         )
 
+    @property
+    def _is_trained(self) -> bool:
+        return bool(self._view.model.positive_dofs | self._view.model.negative_dofs)
+
     def _check_trained(self) -> None:
-        if not self._view.model.positive_dofs | self._view.model.negative_dofs:
+        if not self._is_trained:
             raise MyoloopError("the calibration is untrained: train or calibrate first.")
 
     def _check_signal(self, channels: int, rate_hz: float | None = None) -> None:
@@ -191,9 +197,7 @@ def load_trained(path: Path) -> Calibration:
 
 
 def check_destination(path: Path) -> None:
-    """Refuse a path that cannot be written, or where a slip would destroy some other file."""
-    check_writable(path)
-    if path.suffix.lower() != ".myo" and path.is_file():
-        with path.open("rb") as file:
-            if file.read(4) not in (b"", lib.ML_CALIBRATION_MAGIC.to_bytes(4, "little")):
-                raise MyoloopError(f"{path} exists and is not a calibration: choose another name.")
+    if path.suffix.lower() == ".myo":  # even a damaged one may be replaced
+        check_writable(path)
+    else:
+        check_replaceable(path, lib.ML_CALIBRATION_MAGIC.to_bytes(4, "little"), "a calibration")

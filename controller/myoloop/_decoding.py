@@ -1,5 +1,6 @@
 """Decodes arrays and streams with the device, on its virtual clock."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from myoloop._calibration import Calibration
 from myoloop._enums import REASONS, STATES
+from myoloop._errors import MyoloopError, listed, quoted
 from myoloop._link.virtual import VirtualDevice
+from myoloop._movements import parse_movement
 from myoloop._native import lib
-from myoloop._samples import as_values, to_counts
+from myoloop._samples import Counts, as_values
 
 _STATE_WORDS = np.array(list(STATES.values()))
 _REASON_WORDS = np.array(["" if word == "none" else word for word in REASONS.values()])
+_LONGEST_CUE_ROWS = 2**31 - 1
+
+Target = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +44,23 @@ class Decoder:
         self._calibration = calibration
         self._device = VirtualDevice(calibration)
         self._next_index = 0
+        self._target: Target | None = None
+        self._cue_start = 0
+        self._has_learnt = False
 
-    def push(self, samples: ArrayLike) -> Decisions:
-        """Take the next rows x channels, in the unit trained on, with NaN for lost samples."""
-        calibration, values = self._calibration, as_values(samples)
-        calibration._check_signal(values.shape[1])
-        first_index = self._next_index
-        decided = self._device.feed(first_index, to_counts(values, calibration._setup.scale_log2))
-        self._next_index += len(values)
+    def push(
+        self, samples: ArrayLike, target: str | Mapping[str, float] | None = None
+    ) -> Decisions:
+        """Take the next rows x channels, in the unit trained on, with NaN for lost samples.
+
+        `target` is what the wearer is holding meanwhile: a movement, or values of DOFs. `adaptive`
+        and `rff` then learn from each window that lies wholly within that target's samples.
+        """
+        calibration, first_index = self._calibration, self._next_index
+        counts = calibration._counts(as_values(samples))
+        self._aim(None if target is None else self._parsed(target))
+        decided = self._device.feed(first_index, counts) if target is None else self._learn(counts)
+        self._next_index += len(counts)
         rows_in = decided["end_index"] - np.uint32(first_index % 2**32)  # the device's index wraps
         dofs = calibration.dofs
         return Decisions(
@@ -56,6 +71,47 @@ class Decoder:
             state=_STATE_WORDS[decided["state"]],
             reason=_REASON_WORDS[decided["reason"]],
         )
+
+    @property
+    def calibration(self) -> Calibration:
+        """The calibration, with all that it has learnt from targets so far."""
+        if self._has_learnt:
+            self._calibration, self._has_learnt = self._device.train(), False
+            self._cue(self._target, self._cue_start)  # training has ended it
+        return self._calibration
+
+    def _parsed(self, target: str | Mapping[str, float]) -> Target:
+        names = self._calibration.dofs
+        if isinstance(target, str):
+            return parse_movement(target, self._calibration._dofs)
+        for name, value in target.items():
+            if name not in names:
+                raise MyoloopError(f"the DOF {quoted(name)} is unknown: use {listed(names)}.")
+            if not -1 <= value <= 1:
+                raise MyoloopError(f"the target of {name} cannot be {value:g}: use -1 to 1.")
+        return tuple(target.get(name, 0.0) for name in names)
+
+    def _aim(self, target: Target | None) -> None:
+        if target != self._target:
+            self._cue(target, self._next_index)
+
+    def _cue(self, target: Target | None, start: int) -> None:
+        rows = 0 if target is None else _LONGEST_CUE_ROWS
+        self._device.cue(target or (), range(start, start + rows))
+        self._target, self._cue_start = target, start
+
+    def _learn(self, counts: Counts) -> NDArray[np.void]:
+        """A step at a time, so that each window is learnt before the next is decoded."""
+        self._has_learnt = True
+        step, first_index = self._calibration._setup.step_samples, self._next_index
+        decided = [self._device.feed(first_index, counts[:0])]
+        start = 0
+        while start < len(counts):
+            end = start + step - (first_index + start) % step
+            decided.append(self._device.feed(first_index + start, counts[start:end]))
+            self._device.step()
+            start = end
+        return np.concatenate(decided, dtype=decided[0].dtype)
 
 
 def decode(calibration: Calibration, samples: ArrayLike) -> Decisions:

@@ -36,6 +36,24 @@ def check_writable(path: Path) -> None:
         draft.touch(exist_ok=False)
 
 
+def check_replaceable(path: Path, start: bytes, kind: str) -> None:
+    """Also refuse a path where a slip would destroy a file of some other kind."""
+    check_writable(path)
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(start)) not in (b"", start):
+                raise MyoloopError(f"{path} exists and is not {kind}: choose another name.")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MyoloopError(
+            f"the folder {path} cannot be made ({error.strerror}): choose another name."
+        ) from None
+
+
 def replace_file(path: Path, contents: bytes) -> None:
     with _draft_beside(path) as (draft, target):
         with draft.open("xb") as file:

@@ -5,12 +5,16 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from myoloop._errors import MyoloopError, listed, quoted
 from myoloop._native import lib
 
 REST = "rest"
 Label = tuple[int, ...]  # -1, 0 or +1 for each DOF
 
+_MOVING_OUTPUT = 0.3
 _RESERVED = {REST, "t_s", "state", "reason"}  # the last three are columns beside the DOFs
 _FILLER_WORDS = {"wrist", "hand", "forearm", "deviation"}
 _SYNONYMS = {
@@ -137,6 +141,11 @@ def name_movement(label: Label, dofs: Sequence[Dof]) -> str:
         if to == sign
     )
     return "+".join(parts) or REST
+
+
+def directions(outputs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The labels that a decoder's outputs amount to."""
+    return np.asarray(np.sign(outputs) * (np.abs(outputs) > _MOVING_OUTPUT))
 
 
 def dofs_in_use(labels: Iterable[Label], dofs: Sequence[Dof]) -> list[Dof]:

@@ -16,7 +16,7 @@ from myoloop._native import lib
 from myoloop._plugins import plugins
 from myoloop._ports import open_port
 from myoloop._rigs.rig import EMULATED, ROLES, Limb, Rig
-from myoloop._samples import as_values, to_counts
+from myoloop._samples import as_values
 from myoloop._sources.source import Source
 
 _HANDSHAKE_S = 3.0
@@ -74,9 +74,9 @@ class Wearing:
         self._cleanup.close()
 
     def _feed(self, stop: threading.Event) -> None:
-        index, scale_log2 = 0, self._calibration._setup.scale_log2
+        index = 0
         while not stop.is_set() and (values := self._source.read()) is not None:
-            self._device.send_samples(index, to_counts(as_values(values), scale_log2))
+            self._device.send_samples(index, self._calibration._counts(as_values(values)))
             index += len(values)
 
     def _await_handshakes(self) -> None:

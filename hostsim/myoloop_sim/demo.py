@@ -8,8 +8,8 @@ from myoloop._cli.messages import say
 from myoloop._cli.run import announce
 from myoloop._cli.screen import REFRESH_S, Screen
 from myoloop._cli.views import fitting_view, summary, wearing_view
-from myoloop._fitting.blank import Settings
 from myoloop._fitting.guided import Guide, Progress, prepare
+from myoloop._fitting.settings import Settings
 from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import REST

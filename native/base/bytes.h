@@ -35,6 +35,14 @@ static inline void ml_copy(void *to, const void *from, size_t size)
     }
 }
 
+/* Faster, for addresses and a size that are multiples of 8. */
+static inline void ml_copy_aligned(void *to, const void *from, size_t size)
+{
+    for (size_t i = 0; i < size / sizeof(uint64_t); i++) {
+        ((uint64_t *)to)[i] = ((const uint64_t *)from)[i];
+    }
+}
+
 static inline void ml_zero(void *memory, size_t size)
 {
     for (size_t i = 0; i < size; i++) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 static inline int32_t ml_clamp(int64_t value, int32_t low, int32_t high)
@@ -33,6 +34,11 @@ static inline uint64_t ml_magnitude(int64_t value)
     return value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
 }
 
+static inline uint64_t ml_square(int32_t value)
+{
+    return (uint64_t)((int64_t)value * value);
+}
+
 /* value / 2^bits to the nearest, for bits in 0..63. Adds nothing before shifting, so any value
  * is safe. */
 static inline int64_t ml_round_shift(int64_t value, int bits)
@@ -44,6 +50,28 @@ static inline int64_t ml_round_shift(int64_t value, int bits)
 static inline int64_t ml_scale(int64_t value, int bits)
 {
     return bits >= 0 ? value * ((int64_t)1 << bits) : ml_round_shift(value, ml_min(-bits, 63));
+}
+
+static inline void ml_scale_all(int64_t *values, size_t count, int bits)
+{
+    for (size_t i = 0; i < count; i++) {
+        values[i] = ml_scale(values[i], bits);
+    }
+}
+
+/* value times a factor that has so many fractional bits. Both the product and the result must fit.
+ */
+static inline int32_t ml_times(int64_t value, int64_t factor, int factor_bits)
+{
+    return (int32_t)ml_round_shift(value * factor, factor_bits);
+}
+
+/* 0 up to `start`, and from there a straight line to 1 at `full`; likewise below 0. All in Q14,
+ * and within 2^16. */
+static inline int32_t ml_ramp(int32_t value, int32_t start, int32_t full)
+{
+    const int32_t beyond = value - ml_saturate(value, start);
+    return ml_saturate(beyond * (1 << 14) / ml_max(full - start, 1), 1 << 14);
 }
 
 /* numerator / denominator to the nearest, for a positive denominator and both within 2^62. */
@@ -68,4 +96,13 @@ static inline int ml_bit_length(uint64_t value)
 static inline bool ml_within(int64_t value, int64_t low, int64_t high)
 {
     return low <= value && value <= high;
+}
+
+static inline bool ml_all_within(const int64_t *values, size_t count, int64_t low, int64_t high)
+{
+    bool is_within = true;
+    for (size_t i = 0; i < count; i++) {
+        is_within &= ml_within(values[i], low, high);
+    }
+    return is_within;
 }

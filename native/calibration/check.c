@@ -5,6 +5,7 @@
 #include "calibration/layout.h"
 #include "signal/biquad.h"
 #include "training/bank.h"
+#include "training/lesson.h"
 #include "training/sums.h"
 
 static bool window_is_valid(const ml_setup *setup)
@@ -29,9 +30,12 @@ static bool filters_are_valid(const ml_setup *setup)
 
 static bool channels_are_valid(const ml_setup *setup)
 {
-    bool is_valid = ml_within(setup->channel_count, 1, ML_MAX_CHANNELS);
+    bool is_valid = ml_within(setup->channel_count, 1, setup->source_channels) &&
+                    setup->source_channels <= ML_MAX_CHANNELS;
     for (size_t i = 0; is_valid && i < setup->channel_count; i++) {
-        is_valid = setup->neighbours[i] < setup->channel_count;
+        is_valid =
+            setup->neighbours[i] < setup->channel_count &&
+            ml_within(setup->picks[i], i ? setup->picks[i - 1] + 1 : 0, setup->source_channels - 1);
     }
     return is_valid;
 }
@@ -50,10 +54,29 @@ static bool dofs_are_valid(const ml_setup *setup)
     return is_valid;
 }
 
+static bool recipe_is_valid(const ml_recipe *recipe)
+{
+    bool is_valid = true;
+    for (size_t offset = 0; offset < sizeof *recipe; offset += sizeof(uint16_t)) {
+        is_valid &= ml_get_u16((const uint8_t *)recipe + offset) <= ML_MAX_RECIPE;
+    }
+    return is_valid;
+}
+
+static bool method_is_valid(const ml_setup *setup)
+{
+    const bool has_features = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_SYNERGY;
+    const bool can_learn = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_ADAPTIVE;
+    return setup->method < ML_METHOD_COUNT &&
+           ml_within(setup->feature_count, has_features, has_features ? ML_MAX_FEATURES : 0) &&
+           setup->memory_updates <= (can_learn ? ML_MAX_WINDOWS : 0) &&
+           ml_within(setup->dofs_at_once, 1, ML_MAX_DOFS_AT_ONCE) && setup->uses_let <= 1 &&
+           setup->blend_count <= ML_MAX_MOVEMENTS && recipe_is_valid(&setup->recipe);
+}
+
 static bool decoder_is_valid(const ml_setup *setup)
 {
-    return setup->method < ML_METHOD_COUNT && setup->feature_count == 0 &&
-           ml_within(setup->smoothing_taps, 1, ML_MAX_SMOOTHING_TAPS) &&
+    return method_is_valid(setup) && ml_within(setup->smoothing_taps, 1, ML_MAX_SMOOTHING_TAPS) &&
            ml_within(setup->full_output, 1, ML_ONE) &&
            ml_within(setup->dead_zone, 0, setup->full_output - 1);
 }
@@ -67,6 +90,7 @@ bool ml_setup_is_valid(const ml_setup *setup)
            filters_are_valid(setup) && dofs_are_valid(setup) && decoder_is_valid(setup);
 }
 
+/* The basis is not checked, since the kernels that read it are safe with any bytes. */
 static bool model_is_valid(const ml_model *model, const ml_setup *setup)
 {
     bool is_valid = (model->positive_dofs | model->negative_dofs) >> setup->dof_count == 0 &&
@@ -80,7 +104,10 @@ static bool model_is_valid(const ml_model *model, const ml_setup *setup)
 static bool contents_are_valid(const ml_calibration *calibration)
 {
     const ml_setup *setup = calibration->setup;
-    bool is_valid = model_is_valid(calibration->model, setup);
+    bool is_valid = model_is_valid(calibration->model, setup) && ml_lesson_is_valid(calibration);
+    for (size_t i = 0; is_valid && i < setup->blend_count; i++) {
+        is_valid = ml_label_is_valid(calibration->blends[i].label, setup);
+    }
     for (size_t i = 0; is_valid && i < setup->movement_capacity; i++) {
         const ml_movement movement = ml_calibration_movement(calibration, i);
         is_valid = ml_label_is_valid(movement.head->label, setup) &&

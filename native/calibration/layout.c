@@ -6,17 +6,55 @@
 
 /* Any padding that a compiler added would change the stored format. */
 _Static_assert(sizeof(ml_header) == 16, "stored size");
-_Static_assert(sizeof(ml_setup) == 1048, "stored size");
+_Static_assert(sizeof(ml_setup) == 1384, "stored size");
+_Static_assert(sizeof(ml_blend) == 16, "stored size");
 _Static_assert(sizeof(ml_model) == 8, "stored size");
+_Static_assert(sizeof(ml_yardstick) == 40, "stored size");
+_Static_assert(sizeof(ml_lesson_head) == 16, "stored size");
 _Static_assert(sizeof(ml_movement_head) == 144, "stored size");
 _Static_assert(sizeof(ml_banked) == 4, "stored size");
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "Calibrations and link messages are used in place, which needs a little-endian processor."
 #endif
 
+static ml_basis place_model(struct ml_arena *arena, const ml_setup *setup)
+{
+    ml_basis basis = {0};
+    size_t rows = setup->feature_count;
+    ml_arena_take(arena, sizeof(ml_model));
+    ml_arena_take(arena, setup->dof_count * ml_input_count(setup) * sizeof(int32_t));
+    if (setup->method == ML_METHOD_SYNERGY) {
+        basis.yardstick = ml_arena_take(arena, sizeof(ml_yardstick));
+        basis.floors = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+        rows += ml_direction_count(setup);
+    }
+    basis.offsets = ml_arena_take(arena, rows * sizeof(int16_t));
+    basis.vectors = ml_arena_take(arena, rows * ml_basis_columns(setup));
+    return basis;
+}
+
 size_t ml_model_size(const ml_setup *setup)
 {
-    return ml_align(sizeof(ml_model) + setup->dof_count * ml_input_count(setup) * sizeof(int32_t));
+    struct ml_arena counter = {0};
+    place_model(&counter, setup);
+    return counter.used;
+}
+
+ml_basis ml_model_basis(ml_model *model, const ml_setup *setup)
+{
+    return place_model(&(struct ml_arena){.base = (uint8_t *)model}, setup);
+}
+
+static ml_lesson place_lesson(struct ml_arena *arena, const ml_setup *setup)
+{
+    const size_t inputs = ml_input_count(setup);
+    ml_lesson lesson = {0};
+    if (setup->memory_updates > 0) {
+        lesson.head = ml_arena_take(arena, sizeof(ml_lesson_head));
+        lesson.products = ml_arena_take(arena, ml_triangle(inputs) * sizeof(int64_t));
+        lesson.cross = ml_arena_take(arena, setup->dof_count * inputs * sizeof(int64_t));
+    }
+    return lesson;
 }
 
 static ml_movement place_movement(struct ml_arena *arena, size_t channels)
@@ -36,27 +74,46 @@ static size_t record_size(const ml_setup *setup)
     return counter.used;
 }
 
+static ml_calibration place_calibration(struct ml_arena *arena, const ml_setup *setup)
+{
+    ml_calibration calibration;
+    calibration.header = ml_arena_take(arena, sizeof(ml_header));
+    calibration.setup = ml_arena_take(arena, sizeof(ml_setup));
+    calibration.blends = ml_arena_take(arena, setup->blend_count * sizeof(ml_blend));
+    calibration.model = ml_arena_take(arena, ml_model_size(setup));
+    calibration.lesson = place_lesson(arena, setup);
+    calibration.records = ml_arena_take(arena, setup->movement_capacity * record_size(setup));
+    return calibration;
+}
+
 size_t ml_calibration_size(const ml_setup *setup)
 {
-    return sizeof(ml_header) + sizeof(ml_setup) + ml_model_size(setup) +
-           setup->movement_capacity * record_size(setup);
+    struct ml_arena counter = {0};
+    place_calibration(&counter, setup);
+    return counter.used;
 }
 
 ml_calibration ml_calibration_view(uint8_t *image)
 {
-    struct ml_arena arena = {.base = image};
-    ml_calibration calibration;
-    calibration.header = ml_arena_take(&arena, sizeof(ml_header));
-    calibration.setup = ml_arena_take(&arena, sizeof(ml_setup));
-    calibration.model = ml_arena_take(&arena, ml_model_size(calibration.setup));
-    calibration.records = image + arena.used;
-    return calibration;
+    const ml_setup *setup = (const void *)(image + sizeof(ml_header));
+    return place_calibration(&(struct ml_arena){.base = image}, setup);
 }
 
 ml_movement ml_calibration_movement(const ml_calibration *calibration, size_t index)
 {
     struct ml_arena arena = {calibration->records, index * record_size(calibration->setup)};
     return place_movement(&arena, calibration->setup->channel_count);
+}
+
+bool ml_calibration_find(const ml_calibration *calibration, const int8_t *label, ml_movement *found)
+{
+    for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
+        *found = ml_calibration_movement(calibration, i);
+        if (found->head->window_count > 0 && ml_equal(found->head->label, label, ML_MAX_DOFS)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void ml_calibration_create(uint8_t *image, const ml_setup *setup)
@@ -72,6 +129,16 @@ void ml_calibration_create(uint8_t *image, const ml_setup *setup)
 uint32_t ml_calibration_checksum(const ml_header *header)
 {
     return ml_crc32(0, (const uint8_t *)(header + 1), header->size - sizeof *header);
+}
+
+uint32_t ml_calibration_checksum_with(const ml_calibration *calibration, const ml_model *model)
+{
+    const uint8_t *image = (const uint8_t *)calibration->header;
+    const size_t start = (size_t)((const uint8_t *)calibration->model - image);
+    const size_t end = start + ml_model_size(calibration->setup);
+    uint32_t checksum = ml_crc32(0, image + sizeof(ml_header), start - sizeof(ml_header));
+    checksum = ml_crc32(checksum, (const uint8_t *)model, end - start);
+    return ml_crc32(checksum, image + end, calibration->header->size - end);
 }
 
 void ml_calibration_seal(const ml_calibration *calibration)

@@ -1,20 +1,18 @@
 #include "decode/decoder.h"
 
-#include "base/arena.h"
 #include "base/bytes.h"
 #include "calibration/layout.h"
-#include "decode/linear.h"
 
 void ml_decoder_place(ml_decoder *decoder, const ml_setup *setup, struct ml_arena *arena)
 {
     *decoder = (ml_decoder){.setup = setup};
-    decoder->model = ml_arena_take(arena, ml_model_size(setup));
+    ml_features_place(&decoder->features, setup, arena);
     ml_front_end_place(&decoder->front_end, setup, arena);
 }
 
-void ml_decoder_start(ml_decoder *decoder, const ml_model *model)
+void ml_decoder_start(ml_decoder *decoder, ml_model *model)
 {
-    ml_copy(decoder->model, model, ml_model_size(decoder->setup));
+    decoder->model = model;
     ml_front_end_seek(&decoder->front_end, 0, ML_REASON_SETTLING);
 }
 
@@ -36,11 +34,12 @@ bool ml_decoder_push(ml_decoder *decoder, const int32_t *samples)
         .reason = (uint16_t)reason,
     };
     const ml_moments *moments = &decoder->front_end.window.moments;
-    ml_linear_decode(decoder->model, decoder->setup, moments->amplitudes, decision->raw);
+    const ml_reading reading = ml_read(&decoder->features, decoder->model, moments);
+    ml_copy(decision->raw, reading.raw, sizeof decision->raw);
     if (decision->state == ML_STATE_HOLD) {
         decoder->smoother = (ml_smoother){0};
     } else {
-        ml_smooth(&decoder->smoother, decoder->setup, decision->raw, decision->intent);
+        ml_smooth(&decoder->smoother, decoder->setup, &reading, decision->intent);
     }
     return true;
 }

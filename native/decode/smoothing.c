@@ -1,23 +1,37 @@
 #include "decode/smoothing.h"
 
 #include "base/fixed.h"
+#include "decode/synergy.h"
 
-/* Starts from zero at the dead zone's edge, so that there is no jump on leaving it. */
-static int16_t shape(const ml_setup *setup, int32_t value)
+static int16_t mean_with(int16_t *history, size_t tap, int16_t newest, int32_t taps)
 {
-    const int32_t beyond = value - ml_saturate(value, setup->dead_zone);
-    return (int16_t)ml_saturate(beyond * ML_ONE / (setup->full_output - setup->dead_zone), ML_ONE);
+    history[tap] = newest;
+    int32_t sum = 0;
+    for (int32_t i = 0; i < taps; i++) {
+        sum += history[i];
+    }
+    return (int16_t)(sum / taps);
 }
 
-void ml_smooth(ml_smoother *smoother, const ml_setup *setup, const int16_t *raw, int16_t *intent)
+void ml_smooth(ml_smoother *smoother, const ml_setup *setup, const ml_reading *reading,
+               int16_t *intent)
 {
-    for (size_t dof = 0; dof < setup->dof_count; dof++) {
-        smoother->history[smoother->next_tap][dof] = raw[dof];
-        int32_t sum = 0;
-        for (size_t tap = 0; tap < setup->smoothing_taps; tap++) {
-            sum += smoother->history[tap][dof];
-        }
-        intent[dof] = shape(setup, sum / setup->smoothing_taps);
+    const size_t tap = smoother->next_tap;
+    smoother->next_tap = (uint8_t)((tap + 1) % setup->smoothing_taps);
+    int16_t means[ML_MAX_DOFS];
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        intent[dof] = means[dof] =
+            mean_with(smoother->outputs[dof], tap, reading->outputs[dof], setup->smoothing_taps);
     }
-    smoother->next_tap = (uint8_t)((smoother->next_tap + 1) % setup->smoothing_taps);
+    if (setup->method == ML_METHOD_SYNERGY) {
+        const int16_t novelty =
+            mean_with(smoother->novelties, tap, reading->novelty, setup->smoothing_taps);
+        smoother->is_moving =
+            ml_synergy_admits(&setup->recipe, means, reading->effort, novelty, smoother->is_moving);
+        ml_synergy_command(&setup->recipe, means, smoother->is_moving ? reading->effort : 0,
+                           intent);
+    }
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        intent[dof] = (int16_t)ml_ramp(intent[dof], setup->dead_zone, setup->full_output);
+    }
 }

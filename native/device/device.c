@@ -26,10 +26,12 @@ static bool push_row(ml_device *device, const int32_t *row)
     if (has_decided && device->wants_decisions) {
         post_unasked(device, ML_MSG_DECISION, &decoder->newest, sizeof decoder->newest);
     }
-    if (has_decided && device->take.is_open) {
-        ml_take_offer(&device->take, &decoder->front_end);
+    if (has_decided) {
+        device->kept_windows += ml_take_offer(&device->take, &decoder->front_end);
+        device->kept_windows += ml_cue_offer(&device->stages.cue, &decoder->front_end);
     }
-    device->take.is_open &= !ml_take_is_over(&device->take, decoder->front_end.next_index);
+    ml_span_advance(&device->take.span, decoder->front_end.next_index);
+    ml_span_advance(&device->stages.cue.span, decoder->front_end.next_index);
     return has_decided;
 }
 
@@ -63,6 +65,7 @@ size_t ml_device_feed(ml_device *device, uint32_t first_index, const int32_t *ro
         }
     }
     device->has_new_samples = true;
+    ml_device_learn_if_idle(device);
     return written;
 }
 
@@ -93,7 +96,7 @@ static ml_reason judge(const ml_device *device)
     const ml_gate_inputs inputs = {
         .decoder = device->is_loaded ? ml_decoder_reason(&device->stages.decoder)
                                      : ML_REASON_NO_CALIBRATION,
-        .is_calibrating = device->take.is_open,
+        .is_calibrating = device->take.span.is_open,
         .is_paused = device->is_paused,
         .ports = {ports[0].hand.phase, ports[1].hand.phase},
     };

@@ -1,7 +1,8 @@
-/* Work that is too slow for a tick: loading a calibration, and training one. */
+/* Work that is too slow for a tick: loading a calibration, and changing one. */
 #include "base/bytes.h"
 #include "calibration/layout.h"
 #include "device/state.h"
+#include "training/forget.h"
 #include "training/trainer.h"
 
 bool ml_device_is_busy(const ml_device *device)
@@ -22,6 +23,7 @@ ml_error ml_device_begin_upload(ml_device *device, size_t size)
     }
     device->is_loaded = false;
     device->take = (ml_take){0};
+    device->kept_windows = 0;
     device->upload_size = (uint32_t)size;
     device->uploaded_bytes = 0;
     return ML_OK;
@@ -29,9 +31,18 @@ ml_error ml_device_begin_upload(ml_device *device, size_t size)
 
 void ml_device_start_job(ml_device *device, ml_job_kind kind)
 {
-    device->take.is_open = false; /* the trainer must see frozen data */
+    device->take.span.is_open = false; /* the job must see frozen data */
+    device->is_sealed = false;
     device->job.kind = kind;
+    device->job.cued_windows = kind == ML_JOB_LEARN ? device->stages.cue.waiting : 0;
     device->job.phase = ML_JOB_WAITING;
+}
+
+void ml_device_learn_if_idle(ml_device *device)
+{
+    if (device->is_loaded && device->stages.cue.waiting > 0 && !ml_device_is_busy(device)) {
+        ml_device_start_job(device, ML_JOB_LEARN);
+    }
 }
 
 static ml_error load(ml_device *device)
@@ -47,40 +58,66 @@ static ml_error load(ml_device *device)
 }
 
 /* If training fails, the calibration keeps its takes and its old model. */
-static ml_error train(const ml_stages *stages)
+static ml_error train(ml_workshop *workshop, uint32_t *checksum)
 {
-    const ml_calibration *calibration = &stages->calibration;
-    const ml_error error = ml_train(calibration, &stages->system, stages->spare_model);
-    if (error == ML_OK) {
-        ml_copy(calibration->model, stages->spare_model, ml_model_size(calibration->setup));
-    }
-    ml_calibration_seal(calibration);
+    const ml_calibration *calibration = workshop->calibration;
+    const ml_error error = ml_train(workshop);
+    *checksum = ml_calibration_checksum_with(calibration,
+                                             error == ML_OK ? workshop->model : calibration->model);
     return error;
+}
+
+static ml_error do_job(ml_device *device)
+{
+    ml_job *job = &device->job;
+    ml_workshop *workshop = &device->stages.workshop;
+    switch (job->kind) {
+    case ML_JOB_LOAD:
+        return load(device);
+    case ML_JOB_TRAIN:
+        return train(workshop, &job->checksum);
+    case ML_JOB_LEARN:
+        ml_cue_learn(&device->stages.cue, job->cued_windows, workshop);
+        return ml_train(workshop);
+    case ML_JOB_FORGET:
+        return ml_forget(workshop, &job->forget);
+    }
+    return ML_ERROR_UNKNOWN_MESSAGE;
 }
 
 void ml_device_work(ml_device *device)
 {
     if (ml_device_has_work(device)) {
-        device->job.error = device->job.kind == ML_JOB_LOAD ? load(device) : train(&device->stages);
+        device->job.error = do_job(device);
         device->job.phase = ML_JOB_DONE;
     }
 }
 
-static void finish_load(ml_device *device, ml_error error)
+static void finish_load(ml_device *device)
 {
-    device->is_loaded = error == ML_OK;
+    device->is_sealed = device->is_loaded = device->job.error == ML_OK;
     device->last_samples_ticks = device->now_ticks;
     ml_motion_bind(&device->motion, device->is_loaded ? device->stages.calibration.setup : NULL);
-    ml_device_report(device, ML_EVENT_LOADED, error);
+    ml_device_report(device, ML_EVENT_LOADED, device->job.error);
 }
 
-static void swap_model(ml_device *device)
+static void finish_training(ml_device *device)
 {
+    const ml_job *job = &device->job;
     ml_stages *stages = &device->stages;
-    ml_model *retired = stages->decoder.model;
-    stages->decoder.model = stages->spare_model;
-    stages->spare_model = retired;
-    ml_device_report(device, ML_EVENT_MODEL_SWAPPED, 0);
+    if (job->error == ML_OK) {
+        ml_copy_aligned(stages->calibration.model, stages->workshop.model,
+                        ml_model_size(stages->calibration.setup));
+        ml_device_report(device, ML_EVENT_MODEL_SWAPPED, (unsigned)job->cued_windows);
+    } else {
+        ml_device_report(device, ML_EVENT_TRAINING_FAILED, job->error);
+    }
+    ml_cue_release(&stages->cue, job->cued_windows);
+    /* A checksum after each cued window would take longer than learning it. */
+    if (job->kind == ML_JOB_TRAIN) {
+        stages->calibration.header->checksum = job->checksum;
+        device->is_sealed = true;
+    }
 }
 
 void ml_device_finish_job(ml_device *device)
@@ -88,17 +125,14 @@ void ml_device_finish_job(ml_device *device)
     if (device->job.phase != ML_JOB_DONE) {
         return;
     }
-    const ml_error error = device->job.error;
     if (device->job.kind == ML_JOB_LOAD) {
-        finish_load(device, error);
-    } else if (error == ML_OK) {
-        swap_model(device);
-    } else {
-        ml_device_report(device, ML_EVENT_TRAINING_FAILED, error);
+        finish_load(device);
+    } else if (device->job.kind != ML_JOB_FORGET) {
+        finish_training(device);
     }
-    device->is_sealed = true;
-    device->last_job_error = error;
+    device->last_job_error = device->job.error;
     device->job.phase = ML_JOB_IDLE;
+    ml_device_learn_if_idle(device);
 }
 
 ml_error ml_device_load(ml_device *device, const uint8_t *image, size_t size)

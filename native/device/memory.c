@@ -3,13 +3,14 @@
 #include "base/bytes.h"
 #include "calibration/layout.h"
 #include "device/state.h"
+#include "training/trainer.h"
 
 static void place(ml_stages *stages, const ml_setup *setup, struct ml_arena *arena)
 {
     ml_decoder_place(&stages->decoder, setup, arena);
     stages->unpacked_row = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
-    stages->spare_model = ml_arena_take(arena, ml_model_size(setup));
-    ml_system_place(&stages->system, setup, arena);
+    ml_cue_place(&stages->cue, setup, arena);
+    ml_workshop_place(&stages->workshop, &stages->calibration, setup, arena);
 }
 
 size_t ml_device_size(const ml_setup *setup)

@@ -10,6 +10,8 @@ typedef struct {
         ml_msg_upload upload;
         ml_msg_download download;
         ml_msg_take take;
+        ml_msg_cue cue;
+        ml_msg_forget forget;
         ml_msg_rig rig;
         ml_msg_pause pause;
         ml_msg_subscribe subscribe;
@@ -55,7 +57,7 @@ static ml_error on_get_status(ml_device *device, request *asked)
     const ml_motion *motion = &device->motion;
     ml_msg_status status = {
         .tick = device->now_ticks,
-        .take_windows = device->take.kept_windows,
+        .take_windows = device->kept_windows,
         .bad_frames = device->inbox.bad_frames,
         .dropped_frames = device->outbox.dropped_frames,
         .reason = (uint8_t)device->reason,
@@ -158,16 +160,40 @@ static ml_error on_download(ml_device *device, request *asked)
 
 static ml_error on_take(ml_device *device, request *asked)
 {
-    const ml_msg_take *take = &asked->take;
-    const ml_error error = ml_take_open(&device->take, &device->stages.calibration, take->label,
-                                        take->first_index, take->sample_count);
-    device->is_sealed &= error != ML_OK;
+    const ml_error error = ml_take_open(&device->take, &device->stages.calibration, &asked->take);
+    if (error == ML_OK) {
+        device->stages.cue.span.is_open = false;
+        device->kept_windows = 0;
+        device->is_sealed = false;
+    }
     return error;
+}
+
+static ml_error on_cue(ml_device *device, request *asked)
+{
+    const ml_error error =
+        ml_cue_open(&device->stages.cue, &device->stages.calibration, &asked->cue);
+    if (error == ML_OK) {
+        device->take.span.is_open = false;
+        device->kept_windows = 0;
+    }
+    return error;
+}
+
+static ml_error on_forget(ml_device *device, request *asked)
+{
+    if (asked->forget.kind > ML_FORGET_LESSON) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    device->job.forget = asked->forget;
+    ml_device_start_job(device, ML_JOB_FORGET);
+    return ML_OK;
 }
 
 static ml_error on_train(ml_device *device, request *asked)
 {
     (void)asked;
+    device->stages.cue.span.is_open = false; /* or the result could change while it is read back */
     ml_device_start_job(device, ML_JOB_TRAIN);
     return ML_OK;
 }
@@ -212,6 +238,8 @@ static const struct {
     [ML_MSG_RIG] = {on_rig, sizeof(ml_msg_rig), 0},
     [ML_MSG_PAUSE] = {on_pause, sizeof(ml_msg_pause), 0},
     [ML_MSG_SUBSCRIBE] = {on_subscribe, sizeof(ml_msg_subscribe), 0},
+    [ML_MSG_CUE] = {on_cue, sizeof(ml_msg_cue), NEEDS_CALIBRATION},
+    [ML_MSG_FORGET] = {on_forget, sizeof(ml_msg_forget), NEEDS_CALIBRATION | NEEDS_IDLE},
 };
 
 /* Takes this type's struct from the front of the request's data, and handles the request. */

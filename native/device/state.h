@@ -9,12 +9,14 @@
 #include "decode/decoder.h"
 #include "link/outbox.h"
 #include "myoloop/device.h"
-#include "training/solver.h"
+#include "training/cue.h"
 #include "training/take.h"
 
 typedef enum {
     ML_JOB_LOAD,
     ML_JOB_TRAIN,
+    ML_JOB_LEARN, /* cued windows, and then train */
+    ML_JOB_FORGET,
 } ml_job_kind;
 
 /* The only thing that the two contexts write in turn. Storing it hands over all that a job uses. */
@@ -27,7 +29,10 @@ typedef enum {
 typedef struct {
     _Atomic ml_job_phase phase;
     ml_job_kind kind;
+    size_t cued_windows;
+    ml_msg_forget forget;
     ml_error error;
+    uint32_t checksum; /* of the calibration, once the tick has swapped a trained model in */
 } ml_job;
 
 /* All that depends on the calibration. */
@@ -35,8 +40,8 @@ typedef struct {
     ml_calibration calibration;
     ml_decoder decoder;
     int32_t *unpacked_row;
-    ml_model *spare_model; /* the trainer writes this one while the decoder reads its own */
-    ml_system system;
+    ml_cue cue;
+    ml_workshop workshop;
 } ml_stages;
 
 struct ml_device {
@@ -50,6 +55,7 @@ struct ml_device {
     uint32_t upload_size;
     uint32_t uploaded_bytes;
     ml_take take;
+    uint32_t kept_windows; /* by the latest take or cue */
     ml_job job;
     ml_error last_job_error;
 
@@ -73,6 +79,7 @@ ml_error ml_device_place_stages(ml_device *device);
 bool ml_device_is_busy(const ml_device *device);
 ml_error ml_device_begin_upload(ml_device *device, size_t size);
 void ml_device_start_job(ml_device *device, ml_job_kind kind);
+void ml_device_learn_if_idle(ml_device *device);
 void ml_device_finish_job(ml_device *device);
 
 /* device.c */

@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
+#include "calibration/layout.h"
 #include "signal/biquad.h"
 
 enum {
@@ -19,8 +20,7 @@ void ml_window_place(ml_window *window, const ml_setup *setup, struct ml_arena *
     window->step_count = setup->window_samples / setup->step_samples;
     window->steps = ml_arena_take(arena, window->step_count * channels * sizeof(ml_moment_sums));
     window->total = ml_arena_take(arena, channels * sizeof(ml_moment_sums));
-    window->moments.amplitudes = ml_arena_take(arena, channels * sizeof(int32_t));
-    window->moments.correlations = ml_arena_take(arena, channels * sizeof(int16_t));
+    ml_moments_place(&window->moments, setup, arena);
 }
 
 void ml_window_clear(ml_window *window)
@@ -49,7 +49,9 @@ void ml_window_add(ml_window *window, int32_t *row)
     if (setup->amplitude_kind == ML_AMPLITUDE_RMS) {
         for (size_t i = 0; i < channels; i++) {
             sums[i].own += (int64_t)row[i] * row[i];
-            sums[i].cross += (int64_t)row[i] * row[setup->neighbours[i]];
+            for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+                sums[i].cross[n] += (int64_t)row[i] * row[ml_neighbour(setup, i, n)];
+            }
         }
     } else {
         for (size_t i = 0; i < channels; i++) {
@@ -63,20 +65,6 @@ void ml_window_add(ml_window *window, int32_t *row)
 static int64_t wide_mean(int64_t sum, int64_t rows, int bits)
 {
     return ml_scale(sum / rows, bits) + ml_scale(sum % rows, bits) / rows;
-}
-
-static int16_t correlation(int64_t mean_product, int32_t amplitude, int32_t other_amplitude)
-{
-    const int64_t largest = (int64_t)amplitude * other_amplitude;
-    if (largest == 0) {
-        return 0;
-    }
-    /* Rounding can leave the product above its bound, so the shift follows the larger of the two.
-     */
-    const int excess =
-        ml_max(0, ml_bit_length(ml_magnitude(mean_product) | (uint64_t)largest) - 47);
-    const int64_t ratio = (mean_product >> excess) * 32768 / ((largest >> excess) | 1);
-    return (int16_t)ml_saturate(ratio, INT16_MAX);
 }
 
 static void renew_moments(ml_window *window)
@@ -96,9 +84,12 @@ static void renew_moments(ml_window *window)
         amplitudes[i] = (int32_t)ml_sqrt((uint64_t)power);
     }
     for (size_t i = 0; i < setup->channel_count; i++) {
-        const int64_t mean = wide_mean(total[i].cross, window->total_rows, 2 * WIDENING_BITS);
-        window->moments.correlations[i] =
-            correlation(mean, amplitudes[i], amplitudes[setup->neighbours[i]]);
+        for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+            const int64_t mean =
+                wide_mean(total[i].cross[n], window->total_rows, 2 * WIDENING_BITS);
+            window->moments.correlations[i][n] =
+                ml_correlation(mean, amplitudes[i], amplitudes[ml_neighbour(setup, i, n)]);
+        }
     }
 }
 
@@ -107,7 +98,9 @@ static void add_newest_step(ml_window *window)
     const ml_moment_sums *newest = current_sums(window);
     for (size_t i = 0; i < window->setup->channel_count; i++) {
         window->total[i].own += newest[i].own;
-        window->total[i].cross += newest[i].cross;
+        for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+            window->total[i].cross[n] += newest[i].cross[n];
+        }
     }
     window->total_rows += window->step_rows[window->current_step];
 }
@@ -119,7 +112,9 @@ static void drop_oldest_step(ml_window *window)
     ml_moment_sums *oldest = current_sums(window);
     for (size_t i = 0; i < window->setup->channel_count; i++) {
         window->total[i].own -= oldest[i].own;
-        window->total[i].cross -= oldest[i].cross;
+        for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+            window->total[i].cross[n] -= oldest[i].cross[n];
+        }
         oldest[i] = (ml_moment_sums){0};
     }
     window->total_rows -= window->step_rows[window->current_step];

@@ -1,25 +1,17 @@
-/* Running moments over a sliding window: each channel's amplitude, and its correlation with its
- * neighbour. Only a sum for each step is kept, never a sample, and integer sums cannot drift.
+/* Running moments over a sliding window. Only a sum for each step is kept, never a sample, and
+ * integer sums cannot drift.
  *
- * Format: samples are summed as Q3 counts, saturated below 2^26 (full scale). Amplitudes are Q8
- * counts below 2^31, and correlations are Q15.
+ * Format: samples are summed as Q3 counts, saturated below 2^26 (full scale).
  * Headroom: a product is below 2^52, and a window has at most 2^10 of them: below 2^62. Their mean
  * is widened by 10 bits, to Q16, which is again below 2^62. */
 #pragma once
 
-#include "myoloop/calibration.h"
-
-struct ml_arena;
+#include "signal/moments.h"
 
 typedef struct {
-    int64_t own;   /* squares for an RMS amplitude, and otherwise plain values */
-    int64_t cross; /* products with the neighbour */
+    int64_t own;                  /* squares for an RMS amplitude, and otherwise plain values */
+    int64_t cross[ML_NEIGHBOURS]; /* products with each neighbour */
 } ml_moment_sums;
-
-typedef struct {
-    int32_t *amplitudes;
-    int16_t *correlations; /* 0 unless the amplitude is an RMS */
-} ml_moments;
 
 typedef struct {
     const ml_setup *setup;

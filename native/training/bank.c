@@ -1,10 +1,12 @@
 #include "training/bank.h"
 
+#include "base/bytes.h"
 #include "base/fixed.h"
 
 enum {
     GOLDEN_RATIO = 40503, /* its fraction, in Q16 */
     FRACTION_BITS = 11,
+    DROPPED_CORRELATION_BITS = ML_CORRELATION_BITS - ML_BANKED_CORRELATION_BITS,
 };
 
 /* The mantissa's leading 1 carries into the exponent, so packed values sort as amplitudes do. */
@@ -18,8 +20,8 @@ int32_t ml_bank_amplitude(uint16_t packed)
 {
     const int exponent = ml_max(0, (packed >> FRACTION_BITS) - 1);
     const uint32_t mantissa = packed - ((uint32_t)exponent << FRACTION_BITS);
-    return (int32_t)((2 * mantissa + 1) << exponent >>
-                     1); /* the middle of what packs to this value */
+    /* The middle of what packs to this value. */
+    return (int32_t)((2 * mantissa + 1) << exponent >> 1);
 }
 
 static size_t slot_with_largest_key(const ml_movement_head *head)
@@ -45,9 +47,48 @@ void ml_bank_offer(const ml_movement *movement, const ml_moments *moments, size_
     head->bank_keys[slot] = key;
     head->bank_takes[slot] = head->take_count;
     for (size_t i = 0; i < channels; i++) {
-        movement->bank[slot * channels + i] =
-            (ml_banked){pack(moments->amplitudes[i]), moments->correlations[i]};
+        ml_banked *banked = &movement->bank[slot * channels + i];
+        banked->amplitude = pack(moments->amplitudes[i]);
+        for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+            banked->correlations[n] = (int8_t)ml_saturate(
+                ml_round_shift(moments->correlations[i][n], DROPPED_CORRELATION_BITS), INT8_MAX);
+        }
     }
+}
+
+void ml_bank_recall(const ml_movement *movement, size_t slot, size_t channels, ml_moments *moments)
+{
+    for (size_t i = 0; i < channels; i++) {
+        const ml_banked *banked = &movement->bank[slot * channels + i];
+        moments->amplitudes[i] = ml_bank_amplitude(banked->amplitude);
+        for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
+            moments->correlations[i][n] =
+                (int16_t)ml_scale(banked->correlations[n], DROPPED_CORRELATION_BITS);
+        }
+    }
+}
+
+void ml_bank_fade(ml_movement_head *head, uint32_t windows)
+{
+    for (size_t slot = 0; slot < head->bank_count; slot++) {
+        const int64_t key = (int64_t)head->bank_keys[slot] * head->window_count / windows;
+        head->bank_keys[slot] = (uint16_t)ml_clamp(key, 0, UINT16_MAX);
+    }
+}
+
+void ml_bank_drop_take(const ml_movement *movement, uint16_t take, size_t channels)
+{
+    ml_movement_head *head = movement->head;
+    uint8_t kept = 0;
+    for (size_t slot = 0; slot < head->bank_count; slot++) {
+        if (head->bank_takes[slot] != take) {
+            ml_copy(movement->bank + kept * channels, movement->bank + slot * channels,
+                    channels * sizeof(ml_banked));
+            head->bank_keys[kept] = head->bank_keys[slot];
+            head->bank_takes[kept++] = head->bank_takes[slot];
+        }
+    }
+    head->bank_count = kept;
 }
 
 bool ml_bank_is_valid(const ml_movement *movement, size_t channels)

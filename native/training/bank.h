@@ -6,10 +6,21 @@
  * Format: an amplitude is packed into 16 bits as a float with 12 significant bits. */
 #pragma once
 
-#include "signal/window.h"
+#include "signal/moments.h"
+
+enum {
+    ML_BANKED_CORRELATION_BITS = 7,
+};
 
 /* Offers the window that is about to be summed. */
 void ml_bank_offer(const ml_movement *movement, const ml_moments *moments, size_t channels);
+
+void ml_bank_recall(const ml_movement *movement, size_t slot, size_t channels, ml_moments *moments);
+
+/* Raises the keys, so that later windows push these out as if there had been only so many. */
+void ml_bank_fade(ml_movement_head *head, uint32_t windows);
+
+void ml_bank_drop_take(const ml_movement *movement, uint16_t take, size_t channels);
 
 /* A banked amplitude as Q8 counts. */
 int32_t ml_bank_amplitude(uint16_t packed);

@@ -2,15 +2,13 @@
 
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "training/lesson.h"
+#include "training/let.h"
+#include "training/sums.h"
 
-static int largest_shift(const ml_calibration *calibration)
-{
-    int largest = 0;
-    for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
-        largest = ml_max(largest, ml_calibration_movement(calibration, i).head->shift);
-    }
-    return largest;
-}
+enum {
+    HEAVIEST_MADE_UP_WINDOW = 128,
+};
 
 static void add_movement(const ml_system *system, const ml_movement *movement, int common_shift)
 {
@@ -21,24 +19,51 @@ static void add_movement(const ml_system *system, const ml_movement *movement, i
     for (size_t dof = 0; dof < system->outputs; dof++) {
         for (size_t i = 0; i < system->inputs; i++) {
             system->cross[dof * system->inputs + i] +=
-                movement->head->label[dof] * ml_round_shift(movement->sums[i], bits);
+                movement->head->label[dof] * ml_scale(movement->sums[i], ML_ONE_BITS - bits);
         }
     }
 }
 
-ml_error ml_ridge_train(const ml_calibration *calibration, const ml_system *system, ml_model *model)
+/* It weighs about as much as one of its parts. Returns how many windows that is. */
+static int64_t add_made_up(ml_workshop *workshop, const ml_entry *entry, int shift)
 {
-    const int shift = largest_shift(calibration);
+    const ml_setup *setup = workshop->calibration->setup;
     int64_t windows = 0;
-    ml_system_clear(system);
+    for (size_t p = 0; p < entry->part_count; p++) {
+        windows += entry->parts[p].single.head->window_count;
+    }
+    const int64_t banked = ML_BANK_WINDOWS * (int64_t)entry->part_count;
+    const int32_t weight = ml_clamp(ml_round_divide(windows, banked), 1, HEAVIEST_MADE_UP_WINDOW);
+    int32_t target[ML_MAX_DOFS];
+    ml_label_target(entry->label, target);
+    for (size_t slot = 0; slot < ML_BANK_WINDOWS; slot++) {
+        ml_let_window(entry, slot, setup, &workshop->moments);
+        ml_sums_narrow(workshop->moments.amplitudes, setup->channel_count, shift);
+        ml_system_add(&workshop->system, workshop->moments.amplitudes, target, weight);
+    }
+    return ML_BANK_WINDOWS * weight;
+}
+
+ml_error ml_ridge_train(ml_workshop *workshop)
+{
+    const ml_calibration *calibration = workshop->calibration;
+    const ml_system *system = &workshop->system;
+    const int shift = ml_sums_common_shift(calibration);
+    int64_t windows = 0;
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
         const ml_movement movement = ml_calibration_movement(calibration, i);
         add_movement(system, &movement, shift);
         windows += movement.head->window_count;
     }
+    for (ml_entry entry = {0};
+         ml_repertoire_next(calibration, 2, calibration->setup->dofs_at_once, &entry);) {
+        windows += entry.is_recorded ? 0 : add_made_up(workshop, &entry, shift);
+    }
     const int64_t mean_square = ml_system_mean_diagonal(system) / windows;
     if (mean_square == 0) {
         return ML_ERROR_NO_SIGNAL;
     }
-    return ml_system_solve(system, mean_square, windows, ML_ONE_BITS - shift, model);
+    windows += ml_lesson_recall(calibration, system, shift);
+    return ml_system_solve(system, mean_square, windows << 2 * ML_ONE_BITS, -shift,
+                           workshop->model->weights, &workshop->model->shift);
 }

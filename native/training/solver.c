@@ -29,6 +29,26 @@ void ml_system_clear(const ml_system *system)
     ml_zero(system->cross, system->outputs * system->inputs * sizeof(int64_t));
 }
 
+static int64_t *add_products(int64_t *sums, const int32_t *inputs, size_t count, int32_t factor)
+{
+    for (size_t i = 0; i < count; i++) {
+        sums[i] += (int64_t)inputs[i] * factor;
+    }
+    return sums + count;
+}
+
+void ml_system_add(const ml_system *system, const int32_t *inputs, const int32_t *targets,
+                   int32_t weight)
+{
+    int64_t *gram = system->gram, *cross = system->cross;
+    for (size_t i = 0; i < system->inputs; i++) {
+        gram = add_products(gram, inputs, i + 1, inputs[i] * weight);
+    }
+    for (size_t output = 0; output < system->outputs; output++) {
+        cross = add_products(cross, inputs, system->inputs, targets[output] * weight);
+    }
+}
+
 static int64_t *diagonal(const ml_system *system, size_t row)
 {
     return &system->gram[ml_triangle(row) + row];
@@ -52,13 +72,6 @@ static int bits_of_largest(const int64_t *values, size_t count)
         any_bits |= ml_magnitude(values[i]);
     }
     return ml_bit_length(any_bits);
-}
-
-static void scale_all(int64_t *values, size_t count, int bits)
-{
-    for (size_t i = 0; i < count; i++) {
-        values[i] = ml_scale(values[i], bits);
-    }
 }
 
 /* The shift that brings a value, whose square has this many bits, just under 2^30. */
@@ -124,7 +137,8 @@ static bool solve_normalised(const ml_system *system)
     return is_solved;
 }
 
-static ml_error store_weights(const ml_system *system, int shift, ml_model *model)
+static ml_error store_weights(const ml_system *system, int shift, int32_t *weights,
+                              uint8_t *stored_shift)
 {
     const size_t count = system->outputs * system->inputs;
     const int bits = ml_min(ML_WEIGHT_BITS - bits_of_largest(system->cross, count), 63 - shift);
@@ -132,14 +146,14 @@ static ml_error store_weights(const ml_system *system, int shift, ml_model *mode
         return ML_ERROR_NO_SIGNAL; /* one count of input would be far more than full output */
     }
     for (size_t i = 0; i < count; i++) {
-        model->weights[i] = (int32_t)ml_scale(system->cross[i], bits);
+        weights[i] = (int32_t)ml_scale(system->cross[i], bits);
     }
-    model->shift = (uint8_t)(shift + bits);
+    *stored_shift = (uint8_t)(shift + bits);
     return ML_OK;
 }
 
 ml_error ml_system_solve(const ml_system *system, int64_t lambda, int64_t energy, int gain_bits,
-                         ml_model *model)
+                         int32_t *weights, uint8_t *shift)
 {
     const size_t gram_count = ml_triangle(system->inputs);
     const size_t cross_count = system->outputs * system->inputs;
@@ -155,10 +169,10 @@ ml_error ml_system_solve(const ml_system *system, int64_t lambda, int64_t energy
     if (bits_of_largest(system->cross, cross_count) + x_bits + y_bits > 2 * FACTOR_BITS) {
         return ML_ERROR_UNSOLVABLE;
     }
-    scale_all(system->gram, gram_count, 2 * x_bits);
-    scale_all(system->cross, cross_count, x_bits + y_bits);
+    ml_scale_all(system->gram, gram_count, 2 * x_bits);
+    ml_scale_all(system->cross, cross_count, x_bits + y_bits);
     if (!solve_normalised(system)) {
         return ML_ERROR_UNSOLVABLE;
     }
-    return store_weights(system, SOLUTION_BITS + y_bits - x_bits - gain_bits, model);
+    return store_weights(system, SOLUTION_BITS + y_bits - x_bits - gain_bits, weights, shift);
 }

@@ -23,10 +23,14 @@ typedef struct {
 void ml_system_place(ml_system *system, const ml_setup *setup, struct ml_arena *arena);
 void ml_system_clear(const ml_system *system);
 
+/* Adds a row of X and of Y, so many times. An input times the weight must be below 2^31. */
+void ml_system_add(const ml_system *system, const int32_t *inputs, const int32_t *targets,
+                   int32_t weight);
+
 /* The mean of the diagonal of X'X. */
 int64_t ml_system_mean_diagonal(const ml_system *system);
 
-/* Uses up the system, and writes the model's weights and shift. `energy` is at least each output's
- * Y'Y. The model's output will be Y times 2^gain_bits, for inputs in the unit of X. */
+/* Uses up the system, and writes weights and a shift as a model has them. `energy` is at least each
+ * output's Y'Y. Their output will be Y times 2^gain_bits, for inputs in the unit of X. */
 ml_error ml_system_solve(const ml_system *system, int64_t lambda, int64_t energy, int gain_bits,
-                         ml_model *model);
+                         int32_t *weights, uint8_t *shift);

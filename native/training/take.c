@@ -1,63 +1,52 @@
 #include "training/take.h"
 
 #include "base/bytes.h"
+#include "calibration/layout.h"
 #include "training/bank.h"
 #include "training/sums.h"
 
-static bool find_record(ml_movement *found, const ml_calibration *calibration, const int8_t *label)
+static bool find_unused(const ml_calibration *calibration, ml_movement *found)
 {
-    bool has_unused = false;
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
-        const ml_movement movement = ml_calibration_movement(calibration, i);
-        const bool is_used = movement.head->window_count > 0;
-        if (is_used && ml_equal(movement.head->label, label, ML_MAX_DOFS)) {
-            *found = movement;
+        *found = ml_calibration_movement(calibration, i);
+        if (found->head->window_count == 0) {
             return true;
         }
-        if (!is_used && !has_unused) {
-            *found = movement;
-            has_unused = true;
-        }
     }
-    return has_unused;
+    return false;
 }
 
-ml_error ml_take_open(ml_take *take, const ml_calibration *calibration, const int8_t *label,
-                      uint32_t first_index, uint32_t sample_count)
+ml_error ml_take_open(ml_take *take, const ml_calibration *calibration, const ml_msg_take *message)
 {
-    ml_take opened = {.first_index = first_index, .sample_count = sample_count, .is_open = true};
-    if (!ml_label_is_valid(label, calibration->setup) || sample_count > INT32_MAX) {
+    ml_take opened = {.span = {message->first_index, message->sample_count, true}};
+    if (!ml_label_is_valid(message->label, calibration->setup) ||
+        message->sample_count > INT32_MAX) {
         return ML_ERROR_BAD_MESSAGE;
     }
-    if (!find_record(&opened.movement, calibration, label)) {
+    if (!ml_calibration_find(calibration, message->label, &opened.movement) &&
+        !find_unused(calibration, &opened.movement)) {
         return ML_ERROR_TOO_MANY_MOVEMENTS;
     }
-    ml_copy(opened.label, label, ML_MAX_DOFS);
+    ml_copy(opened.label, message->label, ML_MAX_DOFS);
     *take = opened;
     return ML_OK;
 }
 
-void ml_take_offer(ml_take *take, const ml_front_end *front_end)
+bool ml_take_offer(ml_take *take, const ml_front_end *front_end)
 {
-    const ml_setup *setup = front_end->setup;
+    const size_t channels = front_end->setup->channel_count;
     const ml_moments *moments = &front_end->window.moments;
     ml_movement_head *head = take->movement.head;
-    const uint32_t end = front_end->next_index - take->first_index;
-    if (end < setup->window_samples || end > take->sample_count ||
-        front_end->fault != ML_REASON_NONE || head->window_count == ML_MAX_WINDOWS) {
-        return;
+    if (!ml_span_holds_window(&take->span, front_end) || head->window_count == ML_MAX_WINDOWS) {
+        return false;
     }
     /* The record is claimed only now, so that a take with no good window leaves no trace. */
-    if (take->kept_windows++ == 0) {
+    if (!take->has_number) {
         ml_copy(head->label, take->label, ML_MAX_DOFS);
         head->take_count++;
+        take->has_number = true;
     }
-    ml_bank_offer(&take->movement, moments, setup->channel_count);
-    ml_sums_add(&take->movement, moments->amplitudes, setup->channel_count);
-}
-
-bool ml_take_is_over(const ml_take *take, uint32_t next_index)
-{
-    const uint32_t elapsed = next_index - take->first_index;
-    return elapsed >= take->sample_count && elapsed <= INT32_MAX;
+    ml_bank_offer(&take->movement, moments, channels);
+    ml_sums_add(&take->movement, moments->amplitudes, channels);
+    return true;
 }

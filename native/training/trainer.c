@@ -1,8 +1,28 @@
 #include "training/trainer.h"
 
+#include "base/arena.h"
 #include "base/bytes.h"
 #include "calibration/layout.h"
+#include "training/rff.h"
 #include "training/ridge.h"
+#include "training/synergy.h"
+
+static ml_error (*const TRAINERS[ML_METHOD_COUNT])(ml_workshop *) = {
+    [ML_METHOD_RIDGE] = ml_ridge_train,
+    [ML_METHOD_RFF] = ml_rff_train,
+    [ML_METHOD_ADAPTIVE] = ml_ridge_train,
+    [ML_METHOD_SYNERGY] = ml_synergy_train,
+};
+
+void ml_workshop_place(ml_workshop *workshop, const ml_calibration *calibration,
+                       const ml_setup *setup, struct ml_arena *arena)
+{
+    workshop->calibration = calibration;
+    workshop->model = ml_arena_take(arena, ml_model_size(setup));
+    ml_system_place(&workshop->system, setup, arena);
+    ml_moments_place(&workshop->moments, setup, arena);
+    ml_features_place(&workshop->features, setup, arena);
+}
 
 /* Marks the directions that were shown, and returns whether rest was. */
 static bool survey(const ml_calibration *calibration, ml_model *model)
@@ -21,8 +41,10 @@ static bool survey(const ml_calibration *calibration, ml_model *model)
     return has_rest;
 }
 
-ml_error ml_train(const ml_calibration *calibration, const ml_system *system, ml_model *model)
+ml_error ml_train(ml_workshop *workshop)
 {
+    const ml_calibration *calibration = workshop->calibration;
+    ml_model *model = workshop->model;
     ml_zero(model, ml_model_size(calibration->setup));
     if (!survey(calibration, model)) {
         return ML_ERROR_NO_REST;
@@ -30,5 +52,6 @@ ml_error ml_train(const ml_calibration *calibration, const ml_system *system, ml
     if (!ml_model_is_trained(model)) {
         return ML_ERROR_NO_MOVEMENT;
     }
-    return ml_ridge_train(calibration, system, model);
+    ml_system_clear(&workshop->system);
+    return TRAINERS[calibration->setup->method](workshop);
 }

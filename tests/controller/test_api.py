@@ -67,7 +67,7 @@ def test_takes_may_share_a_recording_in_any_order_and_overlap():
     samples = performance("rest", "close", seconds=3)
     spans = [("close", 4.5, 6), ("rest", 0, 3), ("close", 4, 5)]
     shared = myoloop.train([Take(name, samples, *span) for name, *span in spans], 200)
-    assert [(shown.name, shown.takes, shown.windows) for shown in shared._shown] == [
+    assert [(shown.name, len(shown.takes), shown.windows) for shown in shared._shown] == [
         ("rest", 1, 71),
         ("close", 2, 21 + 33),
     ]

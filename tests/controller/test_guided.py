@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._fitting.blank import Settings
 from myoloop._fitting.guided import Guide, prepare
+from myoloop._fitting.settings import Settings
 from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop_sim.source import LiveWearer
@@ -50,7 +50,7 @@ def test_only_the_steady_part_is_kept_however_slow_the_wearer(delay_s):
 def test_a_movement_that_is_let_go_early_is_discarded_and_asked_for_again():
     calibration = fit(Scripted([(0, 3), (1.3, 0)], [(0, 1)]))
     assert kept_level(calibration) == pytest.approx(1, abs=0.1)
-    assert calibration._shown[1].takes == 1
+    assert calibration._shown[1].takes == [1]
 
 
 def test_a_movement_that_is_let_go_late_is_cut_short():
@@ -60,8 +60,7 @@ def test_a_movement_that_is_let_go_late_is_cut_short():
 
 
 def test_a_movement_that_never_rises_is_only_a_warning():
-    (warning,) = fit(Scripted([(0, 0.002)])).warnings
-    assert warning.startswith("close is weak")
+    assert fit(Scripted([(0, 0.002)])).verdict.advice[0].startswith("close is weak")
 
 
 def test_a_sensor_that_loses_everything_ends_the_fitting():

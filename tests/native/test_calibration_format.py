@@ -1,5 +1,7 @@
 import struct
 import zlib
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,11 +10,14 @@ from hypothesis import strategies as st
 
 import myoloop
 from myoloop._calibration import aligned_memory
+from myoloop._enums import METHODS
 from myoloop._link.device import RefusedError
 from myoloop._link.virtual import VirtualDevice
+from myoloop._movements import STANDARD_DOFS
 from myoloop._native import ffi, lib
+from myoloop_sim.wearer import Wearer
 from support.needs import ROOT
-from support.synthetic import blank, performance, tampered, trained
+from support.synthetic import blank, performance, takes_of, tampered, trained
 
 BOARD_RAM_BYTES, BOARD_STACK_BYTES = 112 * 1024, 8 * 1024
 
@@ -40,10 +45,11 @@ def test_every_stored_format_still_opens_decodes_and_retrains(path):
         assert decided.intent[-10:].mean(axis=0) == pytest.approx([0, 1], abs=0.15)
 
 
-def test_a_board_has_room_for_16_channels_16_movements_and_64_features():
-    calibration = blank("hd", 2048, channels=16, movements=16)
-    setup = ffi.new("ml_setup *", calibration._setup[0])
-    setup.feature_count, setup.dof_count = 64, 8
+@pytest.mark.parametrize("channels", [2, 8, 12, 16])
+@pytest.mark.parametrize("dofs", [STANDARD_DOFS, [myoloop.Dof(name, name) for name in "abcdefgh"]])
+def test_a_board_has_room_for_the_default_with_16_movements_and_64_features(channels, dofs):
+    setup = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")._setup
+    assert setup.feature_count >= 64
     assert lib.ml_device_size(setup) <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
 
 
@@ -87,6 +93,13 @@ def test_damage_is_named(spoil, error):
         ("dof_count", 9),
         ("movement_capacity", 15),
         ("neighbours", [8]),
+        ("picks", [1, 0]),
+        ("source_channels", 7),
+        ("feature_count", 8),
+        ("memory_updates", 1),
+        ("dofs_at_once", 0),
+        ("dofs_at_once", 5),
+        ("recipe", {"rest_floor": 16385}),
         ("preset", b"x" * 24),
         ("dofs", [(b"=1+1", b"close", b"open")]),
         ("dofs", [(b"grasp", b"a", b"b"), (b"grasp", b"c", b"d")]),
@@ -116,19 +129,70 @@ def test_values_beyond_a_kernels_headroom_are_refused(change):
     assert verdict(tampered(trained(preset="myo-filtered"), change)) == lib.ML_ERROR_BAD_CONTENTS
 
 
-@given(st.lists(st.tuples(st.integers(16, 2600), st.integers(0, 255)), max_size=3))
-def test_whatever_passes_the_check_decodes_within_range(edits):
-    def edit(view):
-        for position, value in edits:
-            ffi.cast("uint8_t *", view.header)[position] = value
-
-    data = tampered(trained(preset="myo-filtered"), edit)
+def assert_harmless(data):
+    """Under the sanitizers, this also shows that nothing overflows."""
     if verdict(data) != lib.ML_OK:
         assert verdict(data) == lib.ML_ERROR_BAD_CONTENTS
         return
     device = VirtualDevice(myoloop.Calibration(data))
     extremes = np.random.default_rng(0).choice([-(2**23), 2**23], (300, 8)).astype(np.int32)
-    assert (abs(device.feed(0, extremes)["intent"]) <= lib.ML_ONE).all()
+    for _ in ("as stored", "retrained"):
+        with suppress(RefusedError):
+            device.cue([0, 1], range(300))
+        assert (abs(device.feed(0, extremes)["intent"]) <= lib.ML_ONE).all()
+        device.await_idle()
+        with suppress(RefusedError):
+            device.train()  # reading it back checks every bound
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(16, 140) | st.integers(1400, 4000), st.binary(min_size=1, max_size=8)
+        ),
+        max_size=3,
+    )
+)
+def test_whatever_passes_the_check_decodes_and_trains_within_range(method, edits):
+    def edit(view):
+        for position, value in edits:
+            ffi.memmove(ffi.cast("uint8_t *", view.header) + position, value, len(value))
+
+    assert_harmless(tampered(small(method), edit))
+
+
+@given(st.integers(0, 2**32))
+def test_any_recipe_basis_and_bank_are_harmless(seed):
+    rng = np.random.default_rng(seed)
+
+    def scramble(view):
+        extremes = rng.choice([0, 1, 4096, lib.ML_MAX_RECIPE], ffi.sizeof("ml_recipe") // 2)
+        ffi.memmove(ffi.addressof(view.setup, "recipe"), extremes.astype("<u2"), 2 * len(extremes))
+        view.setup.uses_let, view.setup.alphas = rng.integers(2), [rng.choice([-32768, 32767])] * 3
+        view.setup.kernel_width, view.setup.penalty = rng.choice([1, 4096, 65535], 2)
+        view.model.sigma = rng.choice([0, 1, 300, 2**32 - 1])
+        basis = ffi.cast("uint8_t *", lib.ml_model_basis(view.model, view.setup).yardstick)
+        ffi.memmove(basis, rng.bytes(view.records - basis), view.records - basis)
+        for cell in lib.ml_calibration_movement(view, rng.integers(5)).bank[0:256]:
+            cell.amplitude, cell.correlations = rng.choice([0, 1, 43007]), [-128, 127]
+
+    data = tampered(small("synergy"), scramble)
+    assert verdict(data) == lib.ML_OK
+    assert_harmless(data)
+
+
+@cache
+def small(method):
+    features = 16 if method in ("rff", "synergy") else None
+    return myoloop.train(
+        takes_of(Wearer()),
+        200,
+        method=method,
+        preset="myo-filtered",
+        features=features,
+        let="paper",
+    )
 
 
 def test_a_device_refuses_a_calibration_that_it_has_no_room_for():

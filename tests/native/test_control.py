@@ -208,8 +208,9 @@ def test_an_angle_maps_back_to_its_intent_whichever_way_the_joint_turns(intent, 
 def test_smoothing_averages_and_then_applies_the_dead_zone():
     calibration = blank("hd", 2048)
     smoother, intent, found = ffi.new("ml_smoother *"), ffi.new("int16_t[8]"), []
+    reading = ffi.new("ml_reading *", {"outputs": [16384, -16384, 3000, 8602]})
     for _ in range(7):
-        lib.ml_smooth(smoother, calibration._setup, [16384, -16384, 3000, 8602], intent)
+        lib.ml_smooth(smoother, calibration._setup, reading, intent)
         found.append(np.divide(list(intent)[:4], 16384))
     ramp = np.clip((np.arange(1, 8) / 7 - 0.2) / 0.65, 0, 1)
     assert np.array(found)[:, :3] == pytest.approx(

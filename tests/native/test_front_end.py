@@ -75,8 +75,10 @@ def test_neighbour_correlations_match_numpy():
     calibration = myoloop.train([myoloop.Take("close", window), myoloop.Take("rest", samples)], 200)
     stored = lib.ml_calibration_movement(ffi.addressof(calibration._view), 0)
     unit = window / np.linalg.norm(window, axis=0)
-    found = [cell.correlation / 32768 for cell in stored.bank[0:8]]
-    assert found == pytest.approx((unit * np.roll(unit, -1, axis=1)).sum(axis=0), abs=0.001)
+    for rank in (0, 1):
+        found = [cell.correlations[rank] / 128 for cell in stored.bank[0:8]]
+        expected = (unit * np.roll(unit, -1 - rank, axis=1)).sum(axis=0)
+        assert found == pytest.approx(expected, abs=0.008)
 
 
 @given(st.sampled_from(list(PRESETS)), st.lists(st.integers(0, 1500), max_size=30))

@@ -11,7 +11,7 @@ from myoloop._native import ffi, lib
 from myoloop._samples import to_counts
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
-from support.data import KANOGA_CODES, KANOGA_HOLD_S, kanoga_trial
+from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial
 from support.synthetic import blank, performance, takes_of, tampered, trained
 
 REST, CLOSE = (0, 0, 0, 0), (0, 0, 0, 1)
@@ -37,10 +37,10 @@ def distance_from_float64(takes, stream, rate_hz, preset, dofs=()):
 def test_ridge_matches_float64_on_real_recordings_in_any_unit(unit):
     takes = [
         myoloop.Take(movement, unit * kanoga_trial(5, movement, trial), *KANOGA_HOLD_S)
-        for movement in KANOGA_CODES
+        for movement in KANOGA_SINGLES
         for trial in (1, 2, 3)
     ]
-    stream = unit * np.concatenate([kanoga_trial(5, movement, 4) for movement in KANOGA_CODES])
+    stream = unit * np.concatenate([kanoga_trial(5, movement, 4) for movement in KANOGA_SINGLES])
     assert distance_from_float64(takes, stream, 200, "myo") < 0.001
 
 

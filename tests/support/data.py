@@ -3,22 +3,17 @@
 import numpy as np
 from scipy.io import loadmat
 
+from myoloop._recordings.kanoga import HOLD_S, MOVEMENTS
 from support.needs import need_data
 
-KANOGA_CODES = {
-    "rest": 1,
-    "flexion": 2,
-    "extension": 3,
-    "pronation": 6,
-    "supination": 7,
-    "close": 8,
-}
-KANOGA_HOLD_S = (2.0, 3.5)
+KANOGA_SINGLES = ("rest", "flexion", "extension", "pronation", "supination", "close")
+KANOGA_HOLD_S = HOLD_S
 
 
 def kanoga_path(subject, movement, trial):
     """Without .gz, which the readers add if only that file exists."""
-    return need_data("kanoga25") / f"sub{subject}" / f"M{KANOGA_CODES[movement]}T{trial}.csv"
+    code = MOVEMENTS.index(movement) + 1
+    return need_data("kanoga25") / f"sub{subject}" / f"M{code}T{trial}.csv"
 
 
 def kanoga_trial(subject, movement, trial):

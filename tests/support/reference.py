@@ -42,6 +42,6 @@ def envelopes(samples, preset, rate_hz, mains_hz=50, limit=np.inf):
     return np.maximum(found, 0), step * (steps + np.arange(len(found)))
 
 
-def ridge(inputs, labels):
-    penalty = (inputs**2).mean() * np.eye(inputs.shape[1])
-    return np.linalg.solve(inputs.T @ inputs + penalty, inputs.T @ labels)
+def ridge(inputs, labels, penalty=None):
+    penalty = (inputs**2).mean() if penalty is None else penalty
+    return np.linalg.solve(inputs.T @ inputs + penalty * np.eye(inputs.shape[1]), inputs.T @ labels)

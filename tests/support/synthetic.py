@@ -6,7 +6,8 @@ import numpy as np
 
 import myoloop
 from myoloop._calibration import aligned_memory
-from myoloop._fitting.blank import Settings, Signal, blank_calibration
+from myoloop._fitting.blank import Signal, blank_calibration
+from myoloop._fitting.settings import Method, Settings
 from myoloop._movements import STANDARD_DOFS
 from myoloop._native import ffi, lib
 from myoloop_sim.wearer import Anatomy, Wearer
@@ -34,10 +35,18 @@ def performance(*movements, seconds=1.5, **anatomy):
     return np.concatenate([wearer.perform(movement, seconds) for movement in movements])
 
 
-def blank(preset="myo", rate_hz=200, channels=8, movements=2, dofs=STANDARD_DOFS, **settings):
+def blank(
+    preset="myo",
+    rate_hz=200,
+    channels=8,
+    movements=2,
+    dofs=STANDARD_DOFS,
+    method="ridge",
+    **settings,
+):
     """An untrained calibration whose samples are plain counts."""
     signal = Signal(rate_hz, channels, lib.ML_SAMPLE_MAX + 1, preset)
-    return blank_calibration(signal, dofs, movements, Settings(**settings))
+    return blank_calibration(signal, dofs, movements, Settings(Method(method), **settings))
 
 
 def tampered(calibration, change):

@@ -10,10 +10,12 @@ import typer
 
 from myoloop._cli.calibrate import calibrate
 from myoloop._cli.decode import decode
+from myoloop._cli.evaluate import evaluate
 from myoloop._cli.inspect import inspect
 from myoloop._cli.messages import say
 from myoloop._cli.run import run
 from myoloop._cli.train import train
+from myoloop._cli.update import update
 from myoloop._errors import MyoloopError
 from myoloop._plugins import plugins
 
@@ -50,7 +52,7 @@ def _app() -> typer.Typer:
     app.callback(invoke_without_command=True)(_top)
     for name, point in plugins("commands").items():
         app.command(name)(point.load())
-    for command in (calibrate, train, run, decode, inspect):
+    for command in (calibrate, train, update, run, decode, inspect, evaluate):
         app.command()(command)
     return app
 

@@ -1,14 +1,15 @@
 """The arguments and options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from myoloop._errors import MyoloopError
+from myoloop._errors import MyoloopError, quoted
 
 if TYPE_CHECKING:
-    from myoloop._fitting.blank import Settings
+    from myoloop._fitting.settings import Method, Settings
     from myoloop._rigs.rig import Rig
 
 Cal = Annotated[Path, Argument(metavar="CAL", help="A calibration (.myo).")]
@@ -16,7 +17,15 @@ Output = Annotated[Path, Option("--output", "-o", metavar="CAL", help="The calib
 Rate = Annotated[
     float | None, Option(metavar="HZ", help="The sample rate, if the signal does not tell it.")
 ]
-Method = Annotated[str | None, Option(metavar="NAME", help="The decoder: ridge.")]
+Sigma = Annotated[
+    float | None, Option(metavar="WIDTH", help="The kernel's width, in total deviations.")
+]
+Channels = Annotated[
+    str | None, Option(metavar="1-4,7,...", help="Use only these of the signal's channels.")
+]
+DevicePort = Annotated[
+    str | None, Option("--device", metavar="PORT", help="Train in the device on this serial port.")
+]
 Preset = Annotated[
     str | None,
     Option(
@@ -37,18 +46,50 @@ RigFile = Annotated[Path | None, Option("--rig", metavar="FILE", help="A rig (TO
 Emg = Annotated[str | None, Option(metavar="SOURCE", help="The signal: sim or file:PATH.")]
 
 
+def _checked_hold(hold_s: float) -> float:
+    if not 0.5 <= hold_s <= 60:
+        raise MyoloopError(f"--hold cannot be {hold_s:g}: use 0.5 to 60 seconds.")
+    return hold_s
+
+
+Hold = Annotated[
+    float, Option(metavar="SECONDS", callback=_checked_hold, help="How much of a take to keep.")
+]
+
+
+def comma_list(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _picks(text: str) -> list[int]:
+    picks: list[int] = []
+    for item in comma_list(text) or [""]:
+        found = re.fullmatch(r"(\d{1,4})(?:\s*-\s*(\d{1,4}))?", item)
+        first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
+        if not 1 <= first <= last:
+            raise MyoloopError(f"--channels cannot have {quoted(item)}: count from 1, as in 1-4,7.")
+        picks += range(first - 1, last)
+    return picks
+
+
 def settings_from(
-    method: str | None, preset: str | None, mains_hz: int, dofs: list[str] | None, rig: "Rig"
+    method: "Method",
+    preset: str | None,
+    mains_hz: int,
+    dofs: list[str] | None,
+    channels: str | None,
+    rig: "Rig",
 ) -> "Settings":
-    from myoloop._fitting.blank import Settings
+    from myoloop._fitting.settings import Settings
     from myoloop._movements import parse_dof
 
     return Settings(
-        method=method and method.lower(),
+        method,
         preset=preset and preset.lower(),
         mains_hz=mains_hz,
         declared_dofs=[parse_dof(text) for text in dofs or ()],
         layout=rig.layout,
+        picks=None if channels is None else _picks(channels),
     )
 
 

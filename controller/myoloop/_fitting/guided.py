@@ -14,7 +14,8 @@ import numpy as np
 
 from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError
-from myoloop._fitting.blank import Settings, Signal, blank_calibration
+from myoloop._fitting.blank import Signal, blank_calibration
+from myoloop._fitting.settings import Settings
 from myoloop._fitting.takes import Take
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import (
@@ -25,7 +26,7 @@ from myoloop._movements import (
     name_movement,
     parse_movement,
 )
-from myoloop._samples import Values, as_values, to_counts
+from myoloop._samples import Values, as_values
 from myoloop._sources.source import Source
 
 _UNUSUAL_DOF = STANDARD_DOFS[1]  # few wrists can deviate
@@ -166,7 +167,7 @@ class Guide:
                 raise MyoloopError("the signal ended before the last take: use a longer one.")
             if len(values):
                 self._blocks.append(as_values(values).copy())
-                counts = to_counts(self._blocks[-1], self._blank._setup.scale_log2)
+                counts = self._blank._counts(self._blocks[-1])
                 self._meter.send_samples(self._index, counts)
                 self._index += len(counts)
                 self._level = float(np.linalg.norm(self._meter.levels()))

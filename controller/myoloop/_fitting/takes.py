@@ -1,14 +1,16 @@
 """Labelled spans of recorded samples, from arrays or from a manifest."""
 
 import math
+import os
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from myoloop._errors import MyoloopError, blamed_on
-from myoloop._recordings import open_recording, read_manifest
-from myoloop._samples import Values, rates_agree
+from myoloop._recordings import ManifestRow, open_recording, read_manifest
+from myoloop._samples import Values, check_rate, rates_agree
 
 _OVERRUN_S = 0.1  # a span may end this far past its recording, as rounded times do
 
@@ -44,12 +46,39 @@ def span_of(take: Take, row_count: int, rate_hz: float) -> range:
     return range(min(math.ceil(start_s * rate_hz - 1e-6), end), end)
 
 
+def gather(
+    takes: Iterable[Take] | str | os.PathLike[str], rate_hz: float | None
+) -> tuple[list[Take], float, str]:
+    """Takes or a manifest's, with their rate, and what to call them all in a message."""
+    if rate_hz is not None:
+        check_rate(rate_hz)
+    if isinstance(takes, str | os.PathLike):
+        read, rate_hz = read_takes(Path(takes), rate_hz)
+        check_rate(rate_hz)
+        return read, rate_hz, os.fspath(takes)
+    if rate_hz is None:
+        raise MyoloopError("arrays do not tell their rate: give rate_hz.")
+    return list(takes), rate_hz, "the takes"
+
+
 def read_takes(manifest: Path, rate_hz: float | None) -> tuple[list[Take], float]:
     """A manifest's takes, and their rate: the one given, or else that of their time columns."""
+    rows = [(row, f"{manifest}, line {row.line}") for row in read_manifest(manifest)]
+    takes, rate_hz = takes_of_rows(rows, rate_hz)
+    if rate_hz is None:
+        raise MyoloopError(
+            f"the recordings in {manifest} have no time column: give their rate (--rate)."
+        )
+    return takes, rate_hz
+
+
+def takes_of_rows(
+    rows: Iterable[tuple[ManifestRow, str]], rate_hz: float | None
+) -> tuple[list[Take], float | None]:
+    """Each row comes with what to call it in a message."""
     files: dict[Path, Values] = {}
     takes = []
-    for row in read_manifest(manifest):
-        origin = f"{manifest}, line {row.line}"
+    for row, origin in rows:
         if row.file not in files:
             with blamed_on(origin):
                 recording = open_recording(row.file)
@@ -69,9 +98,5 @@ def read_takes(manifest: Path, rate_hz: float | None) -> tuple[list[Take], float
                 repetition=row.repetition,
                 origin=origin,
             )
-        )
-    if rate_hz is None:
-        raise MyoloopError(
-            f"the recordings in {manifest} have no time column: give their rate (--rate)."
         )
     return takes, rate_hz

@@ -4,7 +4,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import cycle
 from typing import Any
@@ -35,6 +35,9 @@ _REFUSALS = {
     lib.ML_ERROR_NO_MOVEMENT: "has been shown only rest: add a take of a movement",
     lib.ML_ERROR_NO_SIGNAL: "finds no signal in the takes: check the electrodes and the preset",
     lib.ML_ERROR_UNSOLVABLE: "cannot make a model from these takes: record them again",
+    lib.ML_ERROR_CANNOT_LEARN: "has a decoder that does not learn from cues: train with the method"
+    " adaptive or rff",
+    lib.ML_ERROR_NOT_RECORDED: "has no takes of that movement: add one first",
 }
 
 
@@ -127,7 +130,7 @@ class Device(ABC):
         for offset in range(0, len(image), lib.ML_LINK_DATA_BYTES):
             head = pack("ml_msg_upload", offset=offset, total=len(image))
             self.request(lib.ML_MSG_UPLOAD, head + image[offset : offset + lib.ML_LINK_DATA_BYTES])
-        self._await_job()
+        self.await_job()
 
     def download(self) -> Calibration:
         image, total = bytearray(), 1
@@ -143,10 +146,23 @@ class Device(ABC):
         )
         self.request(lib.ML_MSG_TAKE, take)
 
+    def cue(self, target: Sequence[float], span: range) -> None:
+        scaled = [round(value * lib.ML_ONE) for value in target]
+        cue = pack(
+            "ml_msg_cue", first_index=span.start % 2**32, sample_count=len(span), target=scaled
+        )
+        self.request(lib.ML_MSG_CUE, cue)
+
+    def forget(self, kind: int, label: Label = (), number: int = 0) -> None:
+        self.request(
+            lib.ML_MSG_FORGET, pack("ml_msg_forget", kind=kind, label=label, number=number)
+        )
+        self.await_job()
+
     def train(self) -> Calibration:
         """Train on the takes so far, and read back the result."""
         self.request(lib.ML_MSG_TRAIN)
-        self._await_job()
+        self.await_job()
         return self.download()
 
     def set_rig(self, rig: Any) -> None:
@@ -155,7 +171,11 @@ class Device(ABC):
     def pause(self, is_paused: bool) -> None:
         self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", is_paused=is_paused))
 
-    def _await_job(self) -> None:
+    def await_job(self) -> None:
+        self._check(self.await_idle().job_error)
+
+    def await_idle(self) -> Any:
+        """Returns the status that says so."""
         deadline_s = time.monotonic() + _JOB_S
         while (status := self.status()).is_working:
             if time.monotonic() > deadline_s:
@@ -164,4 +184,4 @@ class Device(ABC):
                 self.step()
             else:
                 time.sleep(_POLL_S)
-        self._check(status.job_error)
+        return status

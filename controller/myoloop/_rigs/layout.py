@@ -1,5 +1,6 @@
 """Where the electrodes sit, as far as the device needs to know: which one is beside which."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from myoloop._errors import MyoloopError
@@ -23,6 +24,11 @@ class Layout:
                 " rig's sensor."
             )
         return [self._grid_neighbour(i, channels) for i in range(channels)]
+
+    def neighbours_among(self, picks: Sequence[int], channels: int) -> list[int]:
+        """By their places among the picks. One whose neighbour was not picked gets the next."""
+        neighbours, places = self.neighbours(channels), {pick: i for i, pick in enumerate(picks)}
+        return [places.get(neighbours[pick], (i + 1) % len(picks)) for pick, i in places.items()]
 
     def _grid_neighbour(self, index: int, channels: int) -> int:
         """The next in the row. A row's last takes the one below, so that no pair counts twice."""

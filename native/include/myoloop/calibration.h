@@ -1,6 +1,6 @@
 /* The calibration image: the same bytes on disk, on the link, in flash and in the device's RAM.
  *
- *     ml_header, ml_setup, ml_model, then setup.movement_capacity movement records
+ *     ml_header, ml_setup, the blends, the model, the lesson, and the movement records
  *
  * Every field is little-endian and naturally aligned, so the device uses the image in place.
  * docs/calibration-format.md specifies it. */
@@ -23,11 +23,17 @@ enum {
     ML_MAX_MOVEMENTS = 128,
     ML_MAX_WINDOWS = 524288, /* summed for one movement: 2^19 */
     ML_BANK_WINDOWS = 32,
+    ML_NEIGHBOURS = 2,       /* a channel is correlated with its neighbour, and with that one's */
+    ML_MAX_DOFS_AT_ONCE = 4, /* in a combination that training makes up */
 
     ML_COEFFICIENT_BITS = 29, /* filter coefficients are Q29, within +-2 */
     ML_AMPLITUDE_BITS = 8,    /* amplitudes are Q8 counts, below 2^31 */
     ML_SUMMED_BITS = 18,      /* an amplitude is at most 2^18 when it enters the sums */
-    ML_WEIGHT_BITS = 23,      /* weights are within +-2^23 */
+    ML_MAX_SUMMED_SHIFT = 13, /* which brings any amplitude within that */
+    ML_PENALTY_BITS = 16,
+    ML_WEIGHT_BITS = 23,   /* weights are within +-2^23 */
+    ML_FACTOR_BITS = 12,   /* alphas, the kernel's width and the recipe are Q12 */
+    ML_MAX_RECIPE = 16384, /* no value in a recipe is over 4 */
 };
 
 typedef struct {
@@ -51,6 +57,9 @@ typedef enum {
 
 typedef enum {
     ML_METHOD_RIDGE,
+    ML_METHOD_RFF,
+    ML_METHOD_ADAPTIVE,
+    ML_METHOD_SYNERGY,
     ML_METHOD_COUNT,
 } ml_method;
 
@@ -60,18 +69,56 @@ typedef struct {
     char negative[ML_NAME_BYTES]; /* the movement that is -1; may be empty */
 } ml_dof;
 
+/* The constants of the synergy method. An effort of 1 is that of the takes, and an octave is a
+ * doubling of amplitude. */
+typedef struct {
+    /* Describing a window. */
+    uint16_t rest_floor;   /* amplitudes are floored by this much of rest's, */
+    uint16_t signal_floor; /* and by this much of a typical movement's */
+    uint16_t level_weight; /* of the mean log amplitude, against the pattern about that mean */
+    uint16_t level_cap;    /* octaves above the nearest movement's level */
+    uint16_t correlation_weights[ML_NEIGHBOURS];
+
+    /* Making up windows to train on. */
+    uint16_t rest_share, single_share, pair_share, higher_share, opposite_share, clench_share;
+    uint16_t lowest_effort, highest_effort;
+    uint16_t combined_effort; /* of a combination's strongest part */
+    uint16_t lowest_part;     /* of its other parts, against the strongest */
+    uint16_t part_lift;       /* raises their targets */
+    uint16_t lowest_clenched; /* of each movement in a clench or a pair of opposites */
+
+    /* From the model's output to a command. */
+    uint16_t sure_output; /* from here on, the strongest DOF counts in full */
+    uint16_t part_dead_zone, part_full;
+    uint16_t full_effort;
+
+    /* Leaving rest. */
+    uint16_t entry_output;   /* needed of the strongest DOF at an effort of 1, */
+    uint16_t entry_rise;     /* and this much more at none */
+    uint16_t entry_effort;   /* at least */
+    uint16_t entry_distance; /* at most, from the nearest centre, in kernel widths */
+    uint16_t staying_share;  /* of entry_output and entry_effort, to keep moving */
+    uint16_t staying_slack;  /* times entry_distance, to keep moving */
+} ml_recipe;
+
 /* All that is chosen before training. It alone decides the size of everything else. */
 typedef struct {
     uint32_t rate_millihertz;
     uint32_t seed;
+    uint32_t memory_updates; /* of the lesson; 0 if the decoder does not learn while it runs */
     uint16_t channel_count;
+    uint16_t source_channels;
     uint16_t step_samples;
     uint16_t window_samples; /* a whole number of steps */
     uint16_t settle_samples;
-    uint16_t feature_count; /* random features, for methods that have them */
-    int16_t scale_log2;     /* a sample is the source's value times 2^scale_log2 */
-    int16_t dead_zone;      /* Q14: smoothed output up to here is no intent */
-    int16_t full_output;    /* Q14: smoothed output from here on is full intent */
+    uint16_t feature_count; /* 0 for the linear methods */
+    uint16_t kernel_width;  /* Q12: sigma, over the total deviation of what it is applied to */
+    uint16_t penalty;       /* Q16: lambda, over the mean diagonal; for methods with features */
+    uint16_t blend_count;
+    int16_t alphas[ML_MAX_DOFS_AT_ONCE - 1]; /* Q12: for 2, 3 and 4 DOFs, where no blend is given */
+    int16_t scale_log2;                      /* a sample is the source's value times 2^scale_log2 */
+    int16_t dead_zone;                       /* Q14: smoothed output up to here is no intent */
+    int16_t full_output;                     /* Q14: smoothed output from here on is full intent */
     uint8_t amplitude_kind;
     uint8_t band_sections;
     uint8_t envelope_sections;
@@ -80,20 +127,46 @@ typedef struct {
     uint8_t smoothing_taps;
     uint8_t dof_count;
     uint8_t movement_capacity;
+    uint8_t dofs_at_once; /* training makes up combinations of up to so many */
+    uint8_t uses_let;     /* synergy then adds their amplitudes, as the others do, not powers */
+    uint8_t reserved[4];
+    ml_recipe recipe;
     char preset[ML_NAME_BYTES]; /* for people to read; the device ignores it */
     ml_biquad sections[ML_MAX_SECTIONS];
     ml_dof dofs[ML_MAX_DOFS];
     uint8_t neighbours[ML_MAX_CHANNELS];
+    uint8_t picks[ML_MAX_CHANNELS]; /* which of the source's channels the home passes on */
 } ml_setup;
 
-/* Output in Q14 is the sum of weight times input, over 2^shift. */
+/* The LET weights of one combination. */
+typedef struct {
+    int8_t label[ML_MAX_DOFS];
+    int16_t alphas[ML_MAX_DOFS_AT_ONCE]; /* Q12: one for each part, in the order of the DOFs */
+} ml_blend;
+
+/* Output in Q14 is the sum of weight times input, over 2^shift. A basis follows the weights. */
 typedef struct {
     uint8_t positive_dofs; /* a bit for each DOF whose +1 is trained; no bits at all: untrained */
     uint8_t negative_dofs;
     uint8_t shift;
-    uint8_t reserved[5];
+    uint8_t reserved;
+    uint32_t sigma;    /* Q8: in counts for rff, and in octaves for synergy */
     int32_t weights[]; /* [DOF][input] */
 } ml_model;
+
+/* What synergy measures effort against. */
+typedef struct {
+    uint64_t rest_power; /* of all channels together, in Q8 squared counts */
+    int16_t
+        strengths[16]; /* each DOF's +1 and -1: log2 of the root of its power above rest, in Q8 */
+} ml_yardstick;
+
+/* The lesson starts with this: what the decoder has learnt from cued targets while it ran. */
+typedef struct {
+    int64_t weight; /* Q16 windows, less what has been forgotten */
+    uint8_t shift;  /* inputs were divided by 2^shift before they were summed */
+    uint8_t reserved[7];
+} ml_lesson_head;
 
 /* A movement record starts with this. It is unused while window_count is 0. */
 typedef struct {
@@ -108,11 +181,25 @@ typedef struct {
 
 /* One channel of a banked window. */
 typedef struct {
-    uint16_t amplitude;  /* packed: see ml_bank_amplitude */
-    int16_t correlation; /* Q15, with the channel's neighbour */
+    uint16_t amplitude;                 /* packed: see ml_bank_amplitude */
+    int8_t correlations[ML_NEIGHBOURS]; /* Q7 */
 } ml_banked;
 
-/* The two types below are views of an image, and are not stored. */
+/* The types below are views of an image, and are not stored. */
+
+/* What turns a window into features: a row for each, and for synergy two more for each DOF. */
+typedef struct {
+    ml_yardstick *yardstick; /* only for synergy */
+    int32_t *floors;         /* [channel]: Q8 counts; only for synergy */
+    int16_t *offsets;        /* [row]: rff's phase in Q16 turns, or synergy's level in Q8 octaves */
+    int8_t *vectors;         /* [row][column]: rff's Q5 frequencies, or synergy's Q5 patterns */
+} ml_basis;
+
+typedef struct {
+    ml_lesson_head *head; /* NULL if the setup has no memory */
+    int64_t *products;    /* X'X: its lower triangle, row by row */
+    int64_t *cross;       /* X'Y, with Y in Q14: [DOF][input] */
+} ml_lesson;
 
 typedef struct {
     ml_movement_head *head;
@@ -124,7 +211,9 @@ typedef struct {
 typedef struct {
     ml_header *header;
     ml_setup *setup;
+    ml_blend *blends;
     ml_model *model;
+    ml_lesson lesson;
     uint8_t *records;
 } ml_calibration;
 
@@ -144,6 +233,7 @@ void ml_calibration_create(uint8_t *image, const ml_setup *setup);
 ml_error ml_calibration_check(uint8_t *image, size_t size);
 
 ml_calibration ml_calibration_view(uint8_t *image);
+ml_basis ml_model_basis(ml_model *model, const ml_setup *setup);
 ml_movement ml_calibration_movement(const ml_calibration *calibration, size_t index);
 
 /* Brings the checksum up to date. */

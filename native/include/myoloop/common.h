@@ -38,6 +38,8 @@ typedef enum {
     ML_ERROR_NO_MOVEMENT,
     ML_ERROR_NO_SIGNAL,
     ML_ERROR_UNSOLVABLE,
+    ML_ERROR_CANNOT_LEARN,
+    ML_ERROR_NOT_RECORDED,
 } ml_error;
 
 /* Why the joints are not following the wearer. These numbers travel on the link too. */

@@ -41,7 +41,8 @@ void ml_device_tick(ml_device *device, uint32_t now_ticks);
 /* Whether ml_device_work has a job to do. */
 bool ml_device_has_work(const ml_device *device);
 
-/* Does the waiting job, if there is one: loading or training. The next tick takes up the result. */
+/* Does the waiting job, if there is one: loading, training or learning. The next tick takes up the
+ * result. */
 void ml_device_work(ml_device *device);
 
 /* Bytes from a hand or wrist port, split anywhere. */

@@ -14,6 +14,7 @@ enum {
     ML_LINK_PAYLOAD_BYTES = 1040,
     ML_LINK_FRAME_BYTES = 1046, /* unstuffed, without flags */
     ML_LINK_WIRE_BYTES = 2094,  /* stuffed, with flags, at worst */
+    ML_CUED_WINDOWS = 8,        /* can wait to be learnt; further ones are passed over */
 };
 
 /* A request gets one reply with its sequence number, unless that is 0. The reply is ML_MSG_RESULT
@@ -31,6 +32,8 @@ typedef enum {
     ML_MSG_RIG,
     ML_MSG_PAUSE,
     ML_MSG_SUBSCRIBE,
+    ML_MSG_CUE,
+    ML_MSG_FORGET,
 
     ML_MSG_RESULT = 64,
     ML_MSG_IDENTITY,
@@ -74,6 +77,27 @@ typedef struct {
     int8_t label[ML_MAX_DOFS];
 } ml_msg_take;
 
+/* Learns the target from each clean window within this span, while the joints keep following. It
+ * ends any earlier cue or take. */
+typedef struct {
+    uint32_t first_index;
+    uint32_t sample_count;
+    int16_t target[ML_MAX_DOFS]; /* Q14, within +-1 */
+} ml_msg_cue;
+
+typedef enum {
+    ML_FORGET_WINDOWS, /* fades the movement until it weighs `number` windows; 0 removes it */
+    ML_FORGET_TAKE,    /* removes the movement's take with this number */
+    ML_FORGET_LESSON,  /* all that was learnt from cues */
+} ml_forget_kind;
+
+/* Starts a job. The model stays as it is until the next ML_MSG_TRAIN. */
+typedef struct {
+    int8_t label[ML_MAX_DOFS];
+    uint16_t kind; /* ml_forget_kind */
+    uint16_t number;
+} ml_msg_forget;
+
 typedef ml_rig ml_msg_rig;
 
 typedef struct {
@@ -108,7 +132,7 @@ typedef struct {
     uint32_t tick;
     uint32_t next_index; /* of the sample that the device expects */
     uint32_t lost_samples;
-    uint32_t take_windows; /* kept by the latest take */
+    uint32_t take_windows; /* kept by the latest take or cue */
     uint32_t bad_frames;   /* damaged, or refused with no reply asked for */
     uint32_t dropped_frames;
     ml_port_status ports[ML_PORTS];
@@ -116,13 +140,13 @@ typedef struct {
     int16_t held[ML_MAX_DOFS]; /* the intent that each DOF's goals stand at */
     uint8_t reason;            /* ml_reason: the gate's, at the last tick */
     uint8_t waiting_dofs;      /* a bit for each DOF that holds until the wearer takes it over */
-    uint8_t is_working;        /* a job is loading or training */
+    uint8_t is_working;        /* a job is running */
     uint8_t job_error;         /* ml_error: how the latest job ended */
 } ml_msg_status;
 
 typedef enum {
     ML_EVENT_LOADED,          /* detail: ml_error */
-    ML_EVENT_MODEL_SWAPPED,   /* detail: 0 */
+    ML_EVENT_MODEL_SWAPPED,   /* detail: how many cued windows it has newly learnt */
     ML_EVENT_TRAINING_FAILED, /* detail: ml_error */
     ML_EVENT_GATE,            /* detail: the new ml_reason */
 } ml_event_kind;

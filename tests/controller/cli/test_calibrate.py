@@ -3,24 +3,12 @@ import pytest
 
 from myoloop import MyoloopError, Take, decode, load
 from myoloop._fitting.training import train_in
-from myoloop._link.virtual import VirtualDevice
 from myoloop_sim.hands import PtyServer
+from support.board import Board
 from support.command import myoloop, refusal, write_recording
 from support.synthetic import blank, performance, trained
 
 QUICK = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
-
-
-class Board:
-    """A device in lock-step behind a pty."""
-
-    def __init__(self):
-        self.device = VirtualDevice(blank(channels=16))  # for its memory
-        self.device.upload(trained())
-
-    def exchange(self, received, now_s):
-        self.device._write(received)
-        return self.device._read(0)
 
 
 def test_each_movement_is_counted_down_cued_and_learnt():

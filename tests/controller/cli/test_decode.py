@@ -82,7 +82,7 @@ def test_inspect_tells_what_was_trained(cal):
     out = myoloop("inspect", cal).out
     assert "8 channels at 200 Hz" in out
     assert "grasp (+1 close, -1 open)" in out
-    assert ["close", "2", "76"] in [line.split()[:3] for line in out.splitlines()]
+    assert ["close", "76"] in [line.split()[:2] for line in out.splitlines()]
 
 
 def test_a_file_name_cannot_drive_the_terminal():

@@ -11,7 +11,7 @@ import serial
 
 from myoloop_sim.hands import serve_ability, serve_dynamixel
 from support.command import myoloop, refusal, write_recording
-from support.data import KANOGA_CODES, KANOGA_HOLD_S, kanoga_path, kanoga_trial
+from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_path, kanoga_trial
 from support.goals import commanded_goals
 from support.needs import ROOT
 from support.synthetic import performance
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home n
 def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
     rows = [
         f"{kanoga_path(1, movement, trial)},{movement},{KANOGA_HOLD_S[0]},{KANOGA_HOLD_S[1]}"
-        for movement in KANOGA_CODES
+        for movement in KANOGA_SINGLES
         for trial in (1, 2, 3)
     ]
     Path("takes.csv").write_text("\n".join(["file,movement,start_s,end_s", *rows]))

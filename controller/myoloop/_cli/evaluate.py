@@ -1,0 +1,161 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from myoloop._cli import options
+from myoloop._cli.messages import printable, warn
+from myoloop._errors import MyoloopError, listed
+
+if TYPE_CHECKING:
+    from myoloop._evaluation.person import Person
+    from myoloop._evaluation.study import Plan
+    from myoloop._fitting.takes import Take
+
+
+def evaluate(
+    manifests: Annotated[
+        list[Path] | None, Argument(metavar="[MANIFEST]...", help="One for each person.")
+    ] = None,
+    kanoga25: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Use the people of Kanoga et al. 2021 instead.")
+    ] = None,
+    methods: Annotated[
+        str, Option(metavar="A,B,...", help="ridge, rff, adaptive, synergy, svm, or all.")
+    ] = "ridge,rff,synergy",
+    sets: Annotated[
+        str | None,
+        Option(
+            metavar="A,B,...",
+            help="What to train on: single, let-paper, let-single, let-multi, let-single-others,"
+            " let-multi-others, recorded, or all. Default: single, let-paper and recorded.",
+        ),
+    ] = None,
+    sigma: options.Sigma = None,
+    sigma_search: Annotated[
+        bool, Option("--sigma-search", help="Try each sigma from 0.05 to 6, and show the best.")
+    ] = False,
+    select: Annotated[
+        int | None, Option(min=1, metavar="N", help="Add the best N channels, and N spaced evenly.")
+    ] = None,
+    select_pairs: Annotated[
+        int | None, Option(min=1, metavar="N", help="The same for N pairs of neighbours.")
+    ] = None,
+    folds: Annotated[int, Option(min=2, metavar="N", help="At most so many.")] = 5,
+    seeds: Annotated[int, Option(min=1, metavar="N", help="Average over so many.")] = 1,
+    intent: Annotated[
+        bool, Option("--intent", help="Score the intent, and not the raw output.")
+    ] = False,
+    csv_file: Annotated[
+        Path | None, Option("--csv", metavar="FILE", help="Write every figure as tidy CSV.")
+    ] = None,
+    plots_folder: Annotated[
+        Path | None, Option("--plots", metavar="FOLDER", help="Write plots as PNG files.")
+    ] = None,
+    rate: options.Rate = None,
+    preset: options.Preset = None,
+    mains: options.Mains = 50,
+    dofs: options.Dofs = None,
+    channels: options.Channels = None,
+    rig_file: options.RigFile = None,
+) -> None:
+    """Compare decoders, by cross-validation over repetitions."""
+    from myoloop._evaluation.candidates import ALL_METHODS
+    from myoloop._evaluation.person import Person
+    from myoloop._evaluation.selection import Selection
+    from myoloop._evaluation.study import Plan
+    from myoloop._evaluation.tables import CSV_HEADER
+    from myoloop._files import check_replaceable, check_writable, make_folder
+    from myoloop._fitting.settings import Method
+    from myoloop._rigs.reader import read_rig
+
+    names = list(dict.fromkeys(options.comma_list(methods.lower())))
+    plan = Plan(
+        methods=ALL_METHODS if "all" in names else names,
+        training_sets=None
+        if sets is None
+        else list(dict.fromkeys(options.comma_list(sets.lower()))),
+        sigma=sigma,
+        searches_sigma=sigma_search,
+        selections=[
+            Selection(count, is_paired, is_searched)
+            for count, is_paired in ((select, False), (select_pairs, True))
+            for is_searched in (True, False)
+            if count
+        ],
+        seed_count=seeds,
+        scores_intent=intent,
+    )
+    settings = options.settings_from(Method(), preset, mains, dofs, channels, read_rig(rig_file))
+    people = [Person(*found, settings, folds) for found in _takes(manifests, kanoga25, rate)]
+    if plots_folder:
+        make_folder(plots_folder)
+        check_writable(plots_folder / "scores.png")
+    if csv_file:
+        check_replaceable(csv_file, CSV_HEADER.encode(), "a result of evaluate")
+    _run(plan, people, csv_file, plots_folder)
+
+
+def _takes(
+    manifests: list[Path] | None, kanoga25: Path | None, rate_hz: float | None
+) -> Iterator[tuple[str, list["Take"], float]]:
+    from myoloop._fitting.takes import gather, takes_of_rows
+    from myoloop._recordings import kanoga
+
+    if bool(manifests) == bool(kanoga25):
+        raise MyoloopError("say whose takes to use: give manifests, or else --kanoga25 FOLDER.")
+    for manifest in {path.resolve(): path for path in manifests or ()}.values():
+        takes, found_hz, name = gather(manifest, rate_hz)
+        yield name, takes, found_hz
+    for folder in kanoga.people_in(kanoga25) if kanoga25 else ():
+        rows = [(row, str(row.file)) for row in kanoga.rows_of(folder)]
+        yield folder.name, takes_of_rows(rows, kanoga.RATE_HZ)[0], kanoga.RATE_HZ
+
+
+def _run(
+    plan: "Plan", people: list["Person"], csv_file: Path | None, plots_folder: Path | None
+) -> None:
+    from myoloop._cli.screen import Screen, bar
+    from myoloop._evaluation.selection import choose
+    from myoloop._evaluation.study import run
+    from myoloop._evaluation.summary import summarise
+    from myoloop._evaluation.tables import table, tidy_csv
+    from myoloop._files import replace_file
+
+    for person in people:
+        if untested := person.untested_movements:
+            warn(f"{person.name}: with one repetition, {listed(untested, 'and')} cannot be scored.")
+    with Screen() as screen:
+
+        def show(person: "Person", share: float) -> None:
+            place = f"{people.index(person) + 1} of {len(people)}"
+            screen.show(
+                f"Evaluating {printable(person.name)} ({place})", [f"{bar(0, share)} {share:.0%}"]
+            )
+
+        show(people[0], 0)
+        results = run(plan, people, show)
+    if csv_file:
+        replace_file(csv_file, tidy_csv(results))
+    summary = summarise(results)
+    searches = {
+        selection: [choose(selection, person, None, with_combinations=True) for person in people]
+        for selection in plan.selections
+        if selection.is_searched
+    }
+    if plots_folder:
+        from myoloop._evaluation.plots import plots
+
+        for name, contents in plots(summary, searches):
+            replace_file(plots_folder / name, contents)
+    print(*table(summary), *[""] * bool(searches), sep="\n")
+    for selection in plan.selections:
+        for i, person in enumerate(people):
+            chosen = (
+                searches[selection][i]
+                if selection in searches
+                else choose(selection, person, None, True)
+            )
+            numbers = ",".join(str(channel + 1) for channel in chosen.picks)
+            print(f"{printable(person.name)}, {selection.name}: --channels {numbers}")

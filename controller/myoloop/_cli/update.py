@@ -1,0 +1,110 @@
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from myoloop._cli import options
+from myoloop._cli.messages import save_and_report
+from myoloop._errors import MyoloopError, blamed_on
+
+if TYPE_CHECKING:
+    from myoloop._calibration import Calibration
+    from myoloop._fitting.takes import Take
+    from myoloop._fitting.updating import Change
+
+_REMOVAL = "MOVEMENT[:TAKE]"
+
+
+def update(
+    cal: options.Cal,
+    output: options.Output,
+    manifest: Annotated[
+        Path | None, Argument(metavar="[MANIFEST]", help="The new takes, unless they are live.")
+    ] = None,
+    emg: options.Emg = None,
+    add: Annotated[
+        str | None,
+        Option(
+            metavar="A,B,...",
+            help="The movements to cue, such as flexion+close. Default: those that are redone, or"
+            " else all of the calibration's.",
+        ),
+    ] = None,
+    redo: Annotated[
+        list[str] | None,
+        Option(metavar=_REMOVAL, help="Replace a movement's takes, or one of them. Repeatable."),
+    ] = None,
+    drop: Annotated[
+        list[str] | None, Option(metavar=_REMOVAL, help="Remove them instead. Repeatable.")
+    ] = None,
+    refresh: Annotated[
+        bool, Option("--refresh", help="The socket was put on again: let the new takes dominate.")
+    ] = False,
+    adapt: Annotated[
+        bool, Option("--adapt", help="Have adaptive or rff learn the takes as cued targets.")
+    ] = False,
+    hold: options.Hold = 2.0,
+    port: options.DevicePort = None,
+) -> None:
+    """Add takes to a calibration, redo some, or refresh it."""
+    from myoloop._calibration import check_destination, load_trained
+    from myoloop._fitting.cuts import cuts_of
+    from myoloop._fitting.takes import read_takes
+    from myoloop._fitting.training import restored_on_failure
+    from myoloop._fitting.updating import plan, prepared, update_in
+    from myoloop._link.remote import SerialDevice
+    from myoloop._link.virtual import VirtualDevice
+
+    if manifest and emg:
+        raise MyoloopError("there are two sources of takes: give a manifest or --emg, not both.")
+    if not emg and (add is not None or not (manifest or drop)):
+        raise MyoloopError("there is no signal to cue: give --emg SOURCE, or only a manifest.")
+    calibration = load_trained(cal)
+    change = plan(calibration, redo or (), drop or (), refresh, adapt)
+    check_destination(output)
+    with ExitStack() as stack:
+        remote = stack.enter_context(SerialDevice(port)) if port else None
+        if remote:
+            remote.check_room(calibration)
+        takes = read_takes(manifest, calibration.rate_hz)[0] if manifest else []
+        if emg:
+            takes = _cue(calibration, _lap(calibration, add, change), emg, hold)
+        cuts = cuts_of(takes, calibration.rate_hz)
+        calibration = prepared(calibration, cuts, change)
+        device = remote or VirtualDevice(calibration)
+        with restored_on_failure(device) as previous:
+            if previous != calibration:
+                device.upload(calibration)
+            updated = update_in(device, calibration, cuts, change)
+    save_and_report(updated, output)
+
+
+def _lap(calibration: "Calibration", add: str | None, change: "Change") -> list[str]:
+    """As many takes as are redone, and one of each movement that is added."""
+    lap = [
+        removal.shown.name
+        for removal in change.redone
+        for _ in ([removal.take] if removal.take else removal.shown.takes)
+    ]
+    lap += options.comma_list(add or "")
+    if change.is_refresh or not lap:
+        dropped = [removal.shown.name for removal in change.dropped if removal.take is None]
+        lap += [name for name in calibration.movements if name not in (*lap, *dropped)]
+    return lap
+
+
+def _cue(calibration: "Calibration", lap: list[str], emg: str, hold_s: float) -> list["Take"]:
+    from myoloop._cli.calibrate import guide
+    from myoloop._fitting.updating import label_in, with_room_for
+    from myoloop._movements import REST, name_movement
+    from myoloop._sources.registry import open_source
+
+    labels = sorted((label_in(calibration, name) for name in lap), key=any)
+    names = [name_movement(label, calibration._dofs) for label in labels]
+    lead_in = [] if REST in names else [REST]  # the guide measures each rise against it
+    with open_source(emg, calibration.rate_hz, calibration.channels) as source:
+        with blamed_on(emg):
+            calibration._check_signal(source.channels, source.rate_hz)
+        takes = guide(with_room_for(calibration, labels), source, lead_in + names, 1, hold_s)
+    return takes[len(lead_in) :]

@@ -1,0 +1,137 @@
+"""Cross-validates every candidate on every person."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._evaluation import svm
+from myoloop._evaluation.candidates import (
+    ALL_CHANNELS,
+    ALL_METHODS,
+    SVM,
+    TRAINING_SETS,
+    WITH_SIGMA,
+    Candidate,
+    Trial,
+    outputs,
+)
+from myoloop._evaluation.person import Person, Picks
+from myoloop._evaluation.scores import Scores, score
+from myoloop._evaluation.selection import Selection, check_fits, choose
+from myoloop._fitting.settings import WITH_FEATURES, Method
+
+# Nowak 2016, whose unit is volts. Here it is the total deviation, so that any sensor's will do.
+SIGMA_GRID = tuple(n / 100 for n in (*range(5, 100, 5), *range(100, 300, 10), *range(300, 601, 20)))
+
+
+@dataclass(frozen=True)
+class Plan:
+    methods: Sequence[str]
+    training_sets: Sequence[str] | None = None  # None is the usual ones that the takes allow
+    sigma: float | None = None
+    searches_sigma: bool = False
+    selections: Sequence[Selection] = ()
+    seed_count: int = 1
+    scores_intent: bool = False
+
+    def __post_init__(self) -> None:
+        _check_names("method", self.methods, ALL_METHODS)
+        if self.training_sets is not None:
+            _check_names("training set", self.training_sets, ["all", *TRAINING_SETS])
+        if SVM in self.methods:
+            svm.check_available()
+            if self.scores_intent:
+                raise MyoloopError("the SVM has no intent, only raw output: leave one of them out.")
+        Method(sigma=self.sigma)  # checks its range
+        if (self.sigma or self.searches_sigma) and not set(self.methods) & set(WITH_SIGMA):
+            raise MyoloopError(f"none of these methods has a sigma: add {listed(WITH_SIGMA)}.")
+        if self.searches_sigma and (self.sigma or self.selections):
+            raise MyoloopError("a sigma search stands alone: leave out --sigma and the selections.")
+
+
+@dataclass(frozen=True)
+class Result:
+    person: str
+    candidate: Candidate
+    seed: int
+    scores: Scores
+
+
+def _check_names(what: str, names: Sequence[str], known: Sequence[str]) -> None:
+    for name in names or [""]:
+        if name not in known:
+            raise MyoloopError(f"the {what} {quoted(name)} is unknown: use {listed(known)}.")
+
+
+def _obstacle(name: str, people: Sequence[Person]) -> str | None:
+    training = TRAINING_SETS[name]
+    lacking = [person.name for person in people if not person.has_combinations]
+    if training.needs_combinations and lacking:
+        return f"{name} needs takes of combinations, and {lacking[0]} has none: choose another set."
+    if training.alphas_of == "others" and len(people) - len(lacking) < 2:
+        return f"{name} needs two or more people with takes of combinations: add a manifest."
+    return None
+
+
+def _training_sets(plan: Plan, people: Sequence[Person]) -> list[str]:
+    if plan.training_sets is None or "all" in plan.training_sets:
+        wanted = TRAINING_SETS if plan.training_sets else ("single", "let-paper", "recorded")
+        return [name for name in wanted if not _obstacle(name, people)]
+    for name in plan.training_sets:
+        if obstacle := _obstacle(name, people):
+            raise MyoloopError(obstacle)
+    return list(plan.training_sets)
+
+
+def _candidates(plan: Plan, people: Sequence[Person]) -> Iterator[Candidate]:
+    for method in plan.methods:
+        sigmas = SIGMA_GRID if plan.searches_sigma else (plan.sigma,)
+        for training in _training_sets(plan, people):
+            for sigma in sigmas if method in WITH_SIGMA else (None,):
+                candidate = Candidate(method, training, sigma)
+                yield candidate
+                yield from (replace(candidate, channels=s.name) for s in plan.selections)
+
+
+def run(
+    plan: Plan, people: Sequence[Person], show: Callable[[Person, float], None]
+) -> list[Result]:
+    """`show` is told of the share that is done."""
+    for person in people:
+        for selection in plan.selections:
+            check_fits(selection, person)
+    runs = [
+        (candidate, seed)
+        for candidate in _candidates(plan, people)
+        for seed in range(plan.seed_count if candidate.method in WITH_FEATURES else 1)
+    ]
+    results: list[Result] = []
+    for person in people:
+        others = [other for other in people if other is not person]
+        for result in _results_of(person, others, runs, plan):
+            results.append(result)
+            show(person, len(results) / (len(runs) * len(people)))
+    return results
+
+
+def _results_of(
+    person: Person, others: Sequence[Person], runs: Sequence[tuple[Candidate, int]], plan: Plan
+) -> Iterator[Result]:
+    selections = {selection.name: selection for selection in plan.selections}
+    field = "intent" if plan.scores_intent else "raw"
+
+    @cache
+    def picks(channels: str, fold: int, with_combinations: bool) -> Picks:
+        if channels == ALL_CHANNELS:
+            return None
+        return tuple(sorted(choose(selections[channels], person, fold, with_combinations).picks))
+
+    for candidate, seed in runs:
+        is_recorded = TRAINING_SETS[candidate.training].is_recorded
+        trials = (
+            Trial(person, others, fold, picks(candidate.channels, fold, is_recorded), seed, field)
+            for fold in range(person.fold_count)
+        )
+        found = [output for trial in trials for output in outputs(candidate, trial)]
+        yield Result(person.name, candidate, seed, score(person, found))

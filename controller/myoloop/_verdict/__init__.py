@@ -1,0 +1,1 @@
+"""Judges a calibration from what it has kept, so it needs no recordings."""

@@ -1,0 +1,78 @@
+#include "decode/synergy.h"
+
+#include "base/elementary.h"
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "decode/pattern.h"
+
+static int32_t as_q14(uint16_t factor)
+{
+    return factor << (ML_ONE_BITS - ML_FACTOR_BITS);
+}
+
+static int32_t strongest(const int16_t *outputs)
+{
+    int32_t largest = 0;
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        largest = ml_max(largest, (int32_t)ml_magnitude(outputs[dof]));
+    }
+    return largest;
+}
+
+int32_t ml_synergy_effort(const ml_yardstick *yardstick, const ml_setup *setup,
+                          const ml_moments *moments, const int16_t *outputs)
+{
+    int64_t weights = 0, weighted_strengths = 0;
+    for (size_t dof = 0; dof < setup->dof_count; dof++) {
+        const int64_t weight = outputs[dof] * outputs[dof];
+        weights += weight;
+        weighted_strengths += weight * yardstick->strengths[ml_direction(dof, outputs[dof])];
+    }
+    const uint64_t power = ml_total_power(moments, setup);
+    if (weights == 0 || power <= yardstick->rest_power) {
+        return 0;
+    }
+    const int32_t strength = (int32_t)(weighted_strengths / weights);
+    return ml_exp2(ml_log2(power - yardstick->rest_power) / 2 -
+                   strength * (1 << (ML_LOG_BITS - ML_OCTAVE_BITS)));
+}
+
+/* An output over the strongest, unless even that one is unsure. */
+static int32_t part_of(const ml_recipe *recipe, const int16_t *outputs, size_t dof)
+{
+    return ml_ramp(outputs[dof], 0, ml_max(strongest(outputs), as_q14(recipe->sure_output)));
+}
+
+static int16_t at_effort(const ml_recipe *recipe, int32_t part, int32_t effort)
+{
+    return (int16_t)ml_times(part, ml_ramp(effort, 0, as_q14(recipe->full_effort)), ML_ONE_BITS);
+}
+
+void ml_synergy_scale(const ml_recipe *recipe, const int16_t *outputs, int32_t effort, int16_t *raw)
+{
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        raw[dof] = at_effort(recipe, part_of(recipe, outputs, dof), effort);
+    }
+}
+
+bool ml_synergy_admits(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
+                       int32_t novelty, bool was_moving)
+{
+    const int32_t share = was_moving ? recipe->staying_share : 1 << ML_FACTOR_BITS;
+    const int32_t slack = was_moving ? recipe->staying_slack : 1 << ML_FACTOR_BITS;
+    const int32_t needed_output =
+        as_q14(recipe->entry_output) + ml_by_factor(ml_max(ML_ONE - effort, 0), recipe->entry_rise);
+    return strongest(outputs) >= ml_by_factor(needed_output, share) &&
+           effort >= ml_by_factor(as_q14(recipe->entry_effort), share) &&
+           novelty <= ml_by_factor(recipe->entry_distance, slack);
+}
+
+void ml_synergy_command(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
+                        int16_t *commands)
+{
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        const int32_t part = ml_ramp(part_of(recipe, outputs, dof), as_q14(recipe->part_dead_zone),
+                                     as_q14(recipe->part_full));
+        commands[dof] = at_effort(recipe, part, effort);
+    }
+}

@@ -1,0 +1,25 @@
+/* All that is kept of a window: each channel's amplitude, and its correlation with its neighbours.
+ *
+ * Format: amplitudes are Q8 counts from 0 to below 2^31, and correlations are Q15. */
+#pragma once
+
+#include "myoloop/calibration.h"
+
+struct ml_arena;
+
+enum {
+    ML_CORRELATION_BITS = 15,
+};
+
+typedef struct {
+    int32_t *amplitudes;
+    int16_t (*correlations)[ML_NEIGHBOURS]; /* 0 unless the amplitude is an RMS */
+} ml_moments;
+
+void ml_moments_place(ml_moments *moments, const ml_setup *setup, struct ml_arena *arena);
+
+/* Of all the channels together, in Q8 squared counts: below 2^62. */
+uint64_t ml_total_power(const ml_moments *moments, const ml_setup *setup);
+
+/* A mean product over the product of two amplitudes, in the same unit. */
+int16_t ml_correlation(int64_t mean_product, int32_t amplitude, int32_t other_amplitude);

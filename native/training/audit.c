@@ -1,0 +1,37 @@
+#include "training/audit.h"
+
+#include "base/arena.h"
+#include "base/bytes.h"
+#include "decode/reading.h"
+#include "training/bank.h"
+
+typedef struct {
+    ml_moments moments;
+    ml_features features;
+} scratch;
+
+static scratch place(const ml_setup *setup, struct ml_arena *arena)
+{
+    scratch placed;
+    ml_moments_place(&placed.moments, setup, arena);
+    ml_features_place(&placed.features, setup, arena);
+    return placed;
+}
+
+size_t ml_audit_size(const ml_setup *setup)
+{
+    struct ml_arena counter = {0};
+    place(setup, &counter);
+    return counter.used;
+}
+
+void ml_audit(const ml_calibration *trained, const ml_movement *movement, uint8_t *memory,
+              int16_t *raw)
+{
+    scratch placed = place(trained->setup, &(struct ml_arena){.base = memory});
+    for (size_t slot = 0; slot < movement->head->bank_count; slot++) {
+        ml_bank_recall(movement, slot, trained->setup->channel_count, &placed.moments);
+        const ml_reading reading = ml_read(&placed.features, trained->model, &placed.moments);
+        ml_copy(raw + slot * ML_MAX_DOFS, reading.raw, sizeof reading.raw);
+    }
+}

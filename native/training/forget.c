@@ -1,0 +1,64 @@
+#include "training/forget.h"
+
+#include "base/bytes.h"
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "training/bank.h"
+#include "training/lesson.h"
+#include "training/sums.h"
+
+static void erase(const ml_movement *movement, size_t channels)
+{
+    ml_sums_clear(movement, channels);
+    ml_zero(movement->bank, ML_BANK_WINDOWS * channels * sizeof(ml_banked));
+    *movement->head = (ml_movement_head){0};
+}
+
+static void fade(const ml_movement *movement, uint32_t windows, size_t channels)
+{
+    if (windows == 0) {
+        erase(movement, channels);
+    } else if (windows < movement->head->window_count) {
+        ml_bank_fade(movement->head, windows);
+        ml_sums_reweigh(movement, windows, channels);
+    }
+}
+
+/* Sums cannot be taken apart, so they are made anew from the other takes' banked windows. */
+static ml_error drop_take(ml_workshop *workshop, const ml_movement *movement, uint16_t take)
+{
+    const size_t channels = workshop->calibration->setup->channel_count;
+    ml_movement_head *head = movement->head;
+    const uint32_t windows = head->window_count, banked = head->bank_count;
+    ml_bank_drop_take(movement, take, channels);
+    if (head->bank_count == banked) {
+        return ML_ERROR_NOT_RECORDED;
+    }
+    if (head->bank_count == 0) {
+        erase(movement, channels);
+        return ML_OK;
+    }
+    ml_sums_clear(movement, channels);
+    for (size_t slot = 0; slot < head->bank_count; slot++) {
+        ml_bank_recall(movement, slot, channels, &workshop->moments);
+        ml_sums_add(movement, workshop->moments.amplitudes, channels);
+    }
+    ml_sums_reweigh(movement, (windows * head->bank_count + banked - 1) / banked, channels);
+    return ML_OK;
+}
+
+ml_error ml_forget(ml_workshop *workshop, const ml_msg_forget *what)
+{
+    const ml_calibration *calibration = workshop->calibration;
+    ml_movement movement;
+    if (what->kind == ML_FORGET_LESSON) {
+        ml_lesson_clear(calibration);
+    } else if (!ml_calibration_find(calibration, what->label, &movement)) {
+        return ML_ERROR_NOT_RECORDED;
+    } else if (what->kind == ML_FORGET_TAKE) {
+        return drop_take(workshop, &movement, what->number);
+    } else {
+        fade(&movement, what->number, calibration->setup->channel_count);
+    }
+    return ML_OK;
+}

@@ -1,0 +1,8 @@
+/* Takes things out of a calibration, to make way for newer ones. */
+#pragma once
+
+#include "myoloop/link.h"
+#include "training/workshop.h"
+
+/* After an error, nothing has changed. */
+ml_error ml_forget(ml_workshop *workshop, const ml_msg_forget *what);

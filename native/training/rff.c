@@ -1,0 +1,94 @@
+#include "training/rff.h"
+
+#include "base/elementary.h"
+#include "base/fixed.h"
+#include "base/random.h"
+#include "calibration/layout.h"
+#include "decode/fourier.h"
+#include "training/bank.h"
+#include "training/lesson.h"
+#include "training/let.h"
+#include "training/regression.h"
+#include "training/sums.h"
+
+/* Twelve uniform bytes sum to a normal, near enough, with a deviation of 2^8. */
+static int8_t draw_frequency(ml_random *random)
+{
+    int32_t sum = -12 * UINT8_MAX / 2;
+    for (int word = 0; word < 3; word++) {
+        for (uint32_t bytes = ml_random_next(random); bytes != 0; bytes >>= 8) {
+            sum += (int32_t)(bytes & UINT8_MAX);
+        }
+    }
+    return (int8_t)ml_saturate(ml_round_shift(sum, 8 - ML_FREQUENCY_BITS), INT8_MAX);
+}
+
+static void draw_basis(const ml_basis *basis, const ml_setup *setup)
+{
+    ml_random random = {setup->seed};
+    for (size_t row = 0; row < setup->feature_count; row++) {
+        basis->offsets[row] = (int16_t)ml_random_between(&random, INT16_MIN, INT16_MAX + 1);
+        for (size_t i = 0; i < setup->channel_count; i++) {
+            basis->vectors[row * setup->channel_count + i] = draw_frequency(&random);
+        }
+    }
+}
+
+static int64_t banked_variance(const ml_calibration *calibration, size_t channel, int shift)
+{
+    const ml_setup *setup = calibration->setup;
+    int64_t count = 0, sum = 0, squares = 0;
+    for (size_t i = 0; i < setup->movement_capacity; i++) {
+        const ml_movement movement = ml_calibration_movement(calibration, i);
+        for (size_t slot = 0; slot < movement.head->bank_count; slot++, count++) {
+            int32_t amplitude =
+                ml_bank_amplitude(movement.bank[slot * setup->channel_count + channel].amplitude);
+            ml_sums_narrow(&amplitude, 1, shift);
+            sum += amplitude;
+            squares += (int64_t)ml_square(amplitude);
+        }
+    }
+    return (squares - sum * sum / count) / count;
+}
+
+static uint32_t choose_sigma(const ml_calibration *calibration)
+{
+    const int shift = ml_sums_common_shift(calibration);
+    int64_t variance = 0;
+    for (size_t i = 0; i < calibration->setup->channel_count; i++) {
+        variance += banked_variance(calibration, i, shift);
+    }
+    const int64_t width = (int64_t)ml_sqrt((uint64_t)variance) * calibration->setup->kernel_width;
+    return (uint32_t)ml_clamp(ml_scale(width, shift - ML_FACTOR_BITS), 0, INT32_MAX);
+}
+
+ml_error ml_rff_train(ml_workshop *workshop)
+{
+    const ml_calibration *calibration = workshop->calibration;
+    const ml_setup *setup = calibration->setup;
+    const ml_basis basis = ml_model_basis(workshop->model, setup);
+    draw_basis(&basis, setup);
+    workshop->model->sigma =
+        ml_lesson_is_empty(calibration) ? choose_sigma(calibration) : calibration->model->sigma;
+    if (workshop->model->sigma == 0) {
+        return ML_ERROR_NO_SIGNAL;
+    }
+
+    int32_t target[ML_MAX_DOFS];
+    for (size_t i = 0; i < setup->movement_capacity; i++) {
+        const ml_movement movement = ml_calibration_movement(calibration, i);
+        ml_label_target(movement.head->label, target);
+        for (size_t slot = 0; slot < movement.head->bank_count; slot++) {
+            ml_bank_recall(&movement, slot, setup->channel_count, &workshop->moments);
+            ml_regression_add(workshop, target);
+        }
+    }
+    for (ml_entry entry = {0}; ml_repertoire_next(calibration, 2, setup->dofs_at_once, &entry);) {
+        ml_label_target(entry.label, target);
+        for (size_t slot = 0; !entry.is_recorded && slot < ML_BANK_WINDOWS; slot++) {
+            ml_let_window(&entry, slot, setup, &workshop->moments);
+            ml_regression_add(workshop, target);
+        }
+    }
+    return ml_regression_solve(workshop);
+}

@@ -1,0 +1,136 @@
+#include "training/synergy.h"
+
+#include "base/elementary.h"
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "training/draws.h"
+#include "training/mixture.h"
+#include "training/regression.h"
+
+enum {
+    DRAWS_FOR_A_CENTRE = 32,
+};
+
+/* The mean window of the simplest movement that has this direction, if one has. */
+static bool recall_direction(ml_workshop *workshop, size_t direction)
+{
+    const ml_calibration *calibration = workshop->calibration;
+    ml_movement simplest = {0};
+    for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
+        const ml_movement movement = ml_calibration_movement(calibration, i);
+        const int8_t *label = movement.head->label;
+        if (movement.head->window_count > 0 &&
+            label[direction / 2] == ml_direction_sign(direction) &&
+            (!simplest.head || ml_dofs_moved(label) < ml_dofs_moved(simplest.head->label))) {
+            simplest = movement;
+        }
+    }
+    if (simplest.head) {
+        ml_mean_window(&simplest, calibration->setup, &workshop->moments);
+    }
+    return simplest.head;
+}
+
+static void recall_rest(ml_workshop *workshop)
+{
+    ml_movement rest;
+    ml_find_rest(workshop->calibration, &rest);
+    ml_mean_window(&rest, workshop->calibration->setup, &workshop->moments);
+}
+
+/* Returns a channel's RMS amplitude over all the directions. */
+static int32_t measure_strengths(ml_workshop *workshop, ml_yardstick *yardstick)
+{
+    const ml_setup *setup = workshop->calibration->setup;
+    recall_rest(workshop);
+    const uint64_t rest = yardstick->rest_power = ml_total_power(&workshop->moments, setup);
+    uint64_t channel_powers = 0, directions = 0;
+    for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
+        if (recall_direction(workshop, direction)) {
+            const uint64_t power = ml_total_power(&workshop->moments, setup);
+            /* Against a movement no stronger than rest, any noise would count as full effort. */
+            const uint64_t rise = power > 2 * rest ? power - rest : rest;
+            yardstick->strengths[direction] =
+                (int16_t)ml_round_shift(ml_log2(rise), ML_LOG_BITS + 1 - ML_OCTAVE_BITS);
+            channel_powers += power / setup->channel_count;
+            directions++;
+        }
+    }
+    return (int32_t)ml_sqrt(channel_powers / directions << ML_AMPLITUDE_BITS);
+}
+
+static uint64_t squared_share(int64_t amplitude, uint16_t share)
+{
+    return ml_square(ml_saturate(amplitude * share >> ML_FACTOR_BITS, INT32_MAX));
+}
+
+static void choose_floors(ml_workshop *workshop, int32_t typical_amplitude, int32_t *floors)
+{
+    const ml_setup *setup = workshop->calibration->setup;
+    recall_rest(workshop);
+    for (size_t i = 0; i < setup->channel_count; i++) {
+        const uint64_t power =
+            squared_share(workshop->moments.amplitudes[i], setup->recipe.rest_floor) +
+            squared_share(typical_amplitude, setup->recipe.signal_floor);
+        floors[i] = ml_clamp(ml_sqrt(power), 1, INT32_MAX);
+    }
+}
+
+static void store_directions(ml_workshop *workshop, const ml_basis *basis)
+{
+    const ml_setup *setup = workshop->calibration->setup;
+    for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
+        if (recall_direction(workshop, direction)) {
+            ml_pattern_describe(&workshop->features.pattern, &workshop->moments, basis);
+            ml_pattern_store(&workshop->features.pattern, basis, setup->feature_count + direction);
+        }
+    }
+}
+
+/* Returns their total deviation, which the distances between them give without a second pass. */
+static uint32_t store_centres(ml_workshop *workshop, const ml_basis *basis)
+{
+    const uint32_t count = workshop->calibration->setup->feature_count;
+    ml_pattern *pattern = &workshop->features.pattern;
+    uint64_t distances = 0;
+    ml_draws draws;
+    ml_draws_start(&draws, workshop->calibration, count * DRAWS_FOR_A_CENTRE);
+    for (uint32_t row = 0; row < count; row++) {
+        int32_t target[ML_MAX_DOFS];
+        ml_draw(&draws, row * DRAWS_FOR_A_CENTRE + DRAWS_FOR_A_CENTRE / 2, &workshop->moments,
+                target);
+        ml_pattern_describe(pattern, &workshop->moments, basis);
+        ml_pattern_cap(pattern, workshop->model, basis);
+        ml_pattern_store(pattern, basis, row);
+        for (size_t earlier = 0; earlier < row; earlier++) {
+            distances += (uint64_t)ml_pattern_distance(pattern, basis, earlier);
+        }
+    }
+    return ml_sqrt(distances) / count;
+}
+
+static ml_error regress(ml_workshop *workshop)
+{
+    const uint32_t count =
+        workshop->calibration->setup->feature_count * (uint32_t)DRAWS_FOR_A_CENTRE;
+    ml_draws draws;
+    ml_draws_start(&draws, workshop->calibration, count);
+    for (uint32_t index = 0; index < count; index++) {
+        int32_t target[ML_MAX_DOFS];
+        ml_draw(&draws, index, &workshop->moments, target);
+        ml_regression_add(workshop, target);
+    }
+    return ml_regression_solve(workshop);
+}
+
+ml_error ml_synergy_train(ml_workshop *workshop)
+{
+    const ml_setup *setup = workshop->calibration->setup;
+    const ml_basis basis = ml_model_basis(workshop->model, setup);
+    const int32_t typical_amplitude = measure_strengths(workshop, basis.yardstick);
+    choose_floors(workshop, typical_amplitude, basis.floors);
+    store_directions(workshop, &basis);
+    workshop->model->sigma =
+        (uint32_t)ml_by_factor(store_centres(workshop, &basis), setup->kernel_width);
+    return typical_amplitude && workshop->model->sigma ? regress(workshop) : ML_ERROR_NO_SIGNAL;
+}

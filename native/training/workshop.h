@@ -1,0 +1,13 @@
+/* What a job works on, and the memory that it works in. */
+#pragma once
+
+#include "decode/features.h"
+#include "training/solver.h"
+
+typedef struct {
+    const ml_calibration *calibration;
+    ml_model *model; /* the new one, while the decoder still reads the calibration's */
+    ml_system system;
+    ml_moments moments;
+    ml_features features;
+} ml_workshop;
