@@ -28,6 +28,7 @@ UNTRAINED = ("radial", "ulnar")
 PAIRS = tuple(name for name in MOVEMENTS if "+" in name and set(name.split("+")) <= set(SINGLES))
 CLENCHES = (("flexion", "extension"), ("flexion", "extension", "close"), SINGLES)
 _HOLD = slice(round(HOLD_S[0] * RATE_HZ), round(HOLD_S[1] * RATE_HZ))
+_SHUFFLED = [5, 0, 7, 6, 1, 3, 2, 4]  # makes a pattern that no muscle gives
 _WINDOW_ROWS = 40
 _LEAD_ROWS = 96  # of each movement, before the part that is scored
 
@@ -43,16 +44,20 @@ class _Fitted:
     def __init__(self, recorded: myoloop.Calibration, method: Method, rest: Array) -> None:
         self.calibration = VirtualDevice(with_method(recorded, method)).train()
         self.rest = rest
+        self._scored_field = "raw" if method.name == "ridge" else "intent"  # as it was published
 
-    def intents(self, pieces: Sequence[Array], lead_rows: int = _LEAD_ROWS) -> list[Array]:
+    def intents(
+        self, pieces: Sequence[Array], lead_rows: int = _LEAD_ROWS, field: str = "intent"
+    ) -> list[Array]:
         """Each piece's intent, from rest, once its lead and a window have passed."""
         gap = self.rest[:56]
         stream = np.concatenate([part for piece in pieces for part in (gap, piece)])
         decisions = myoloop.decode(self.calibration, stream)
+        outputs = getattr(decisions, field)
         rows = np.rint(decisions.t_s * RATE_HZ)
         ends = np.cumsum([len(gap) + len(piece) for piece in pieces])
         return [
-            decisions.intent[(rows >= end - len(piece) + lead_rows + _WINDOW_ROWS) & (rows <= end)]
+            outputs[(rows >= end - len(piece) + lead_rows + _WINDOW_ROWS) & (rows <= end)]
             for piece, end in zip(pieces, ends, strict=True)
         ]
 
@@ -63,7 +68,13 @@ class _Fitted:
         self, takes: Iterable[tuple[str, Array]], lead_rows: int = _LEAD_ROWS
     ) -> list[tuple[Array, Array]]:
         movements, pieces = zip(*takes, strict=True)
-        return list(zip(self.intents(pieces, lead_rows), map(self.target, movements), strict=True))
+        return list(
+            zip(
+                self.intents(pieces, lead_rows, self._scored_field),
+                map(self.target, movements),
+                strict=True,
+            )
+        )
 
 
 def _rmse(scored: Sequence[tuple[Array, Array]]) -> float:
@@ -119,7 +130,8 @@ def holds(person: Path, method: Method, tested: tuple[int, ...] = (4, 5)) -> Fig
         "squeeze_reversed": float(np.mean(squeezed < -0.1)),
         "squeeze_kept": float(np.mean(squeezed > 0.5)),
         "clench_moving": _moving(fitted.intents(clenches)),
-        "unknown_moving": _moving(fitted.intents([piece for _, piece in held(UNTRAINED)])),
+        "untrained_moving": _moving(fitted.intents([piece for _, piece in held(UNTRAINED)])),
+        "foreign_moving": _moving(fitted.intents([x[:, _SHUFFLED] for _, x in held(SINGLES)])),
     } | _delays(fitted, [(m, _trial(person, m, tested[0])[440:680]) for m in SINGLES])
 
 
@@ -160,6 +172,17 @@ def later_days(person: Path, method: Method) -> Figures:
     fitted = _Fitted(_recorded_first_day(person), method, day_takes(person, 1, (1,))[0][1])
     takes = [take for day in range(2, 8) for take in day_takes(person, day, (1, 2))]
     return {"later_day_rmse": _rmse(fitted.scored(takes, lead_rows=_WINDOW_ROWS))}
+
+
+def refreshed_days(person: Path, method: Method) -> Figures:
+    """The same, after a refresh on each day with one take of each movement, which is not scored."""
+    first, scored = _recorded_first_day(person), []
+    for day in range(2, 8):
+        takes = [myoloop.Take(*take) for take in day_takes(person, day, (3,))]
+        refreshed = myoloop.update(first, takes, refresh=True)
+        fitted = _Fitted(refreshed, method, day_takes(person, day, (3,))[0][1])
+        scored += fitted.scored(day_takes(person, day, (1, 2)), lead_rows=_WINDOW_ROWS)
+    return {"refreshed_rmse": _rmse(scored)}
 
 
 @cache

@@ -20,7 +20,7 @@ import numpy as np
 
 from myoloop._fitting.recipe import Recipe
 from myoloop._fitting.settings import Method
-from trials import Array, Figures, fidgeting, holds, later_days
+from trials import Array, Figures, fidgeting, holds, later_days, refreshed_days
 
 _SEEDS = range(5)
 _TESTED_TRIALS = ((4, 5), (1, 2), (2, 3), (1, 5), (3, 4))
@@ -48,6 +48,8 @@ def measure(data: Path, people: People, tested: tuple[int, ...], method: Method)
     runs = [holds(data / "kanoga25" / f"sub{n}", method, tested) for n in people.kanoga25]
     runs += [later_days(data / "kanoga30day" / f"sub{n}", method) for n in people.kanoga30day]
     runs += [fidgeting(data / "francic" / f"{n}-1", method) for n in people.francic]
+    if method.seed in _SEEDS:  # tuning has no use for it
+        runs += [refreshed_days(data / "kanoga30day" / f"sub{n}", method) for n in people.kanoga30day]
     found = defaultdict(list)
     for figures in runs:
         for name, value in figures.items():
@@ -65,12 +67,13 @@ def cost(figures: Figures) -> float:
         return max(limit - figures[name], 0.0)
 
     return (
-        4 * figures["single_rmse"]
-        + 14 * figures["combined_rmse"]
-        + 6 * figures["later_day_rmse"]
+        3 * figures["single_rmse"]
+        + 24 * figures["combined_rmse"]
+        + 8 * figures["later_day_rmse"]
         + 3 * figures["fidget_moving"]
         + 0.6 * figures["clench_moving"]
-        + 0.6 * figures["unknown_moving"]
+        + 0.5 * figures["untrained_moving"]
+        + 1.0 * figures["foreign_moving"]
         + 5 * max(abs(figures["third_effort"] - 1 / 3) - 0.02, 0)
         + 5 * over("effort_0.7", 0.79)
         + 5 * under("cued_right", 0.83)

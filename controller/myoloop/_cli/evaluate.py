@@ -134,7 +134,6 @@ def _run(
                 f"Evaluating {printable(person.name)} ({place})", [f"{bar(0, share)} {share:.0%}"]
             )
 
-        show(people[0], 0)
         results = run(plan, people, show)
     if csv_file:
         replace_file(csv_file, tidy_csv(results))

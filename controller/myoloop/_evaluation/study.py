@@ -109,6 +109,7 @@ def run(
     results: list[Result] = []
     for person in people:
         others = [other for other in people if other is not person]
+        show(person, len(results) / (len(runs) * len(people)))
         for result in _results_of(person, others, runs, plan):
             results.append(result)
             show(person, len(results) / (len(runs) * len(people)))

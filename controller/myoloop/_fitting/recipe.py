@@ -9,19 +9,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Recipe:
-    kernel_width: float = 0.745
-    penalty: float = 0.0112
-    rest_floor: float = 0.246
+    kernel_width: float = 0.9
+    penalty: float = 0.002
+    rest_floor: float = 0.5
     signal_floor: float = 0.0125
     level_weight: float = 0.441
     level_cap: float = 0.56
-    near_correlation_weight: float = 1.68
-    far_correlation_weight: float = 1.56
+    near_correlation_weight: float = 2.6
+    far_correlation_weight: float = 1.66
     rest_share: float = 1.61
     single_share: float = 1.8
     pair_share: float = 2.77
     higher_share: float = 0.4
-    opposite_share: float = 0.63
+    opposite_share: float = 0.3
     clench_share: float = 0.649
     lowest_effort: float = 0.476
     highest_effort: float = 2.01
@@ -34,8 +34,8 @@ class Recipe:
     part_full: float = 0.787
     full_effort: float = 0.853
     entry_output: float = 0.43
-    entry_rise: float = 0.156
-    entry_effort: float = 0.165
-    entry_distance: float = 1.22
-    staying_share: float = 0.597
-    staying_slack: float = 1.74
+    entry_rise: float = 0.38
+    entry_effort: float = 0.19
+    entry_distance: float = 1.2
+    staying_share: float = 0.68
+    staying_slack: float = 1.12

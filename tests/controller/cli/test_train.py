@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from myoloop import load
+from myoloop import load, train
 from myoloop_sim.wearer import Wearer
 from support.command import myoloop, refusal, write_manifest, write_recording
 from support.synthetic import takes_of, trained
@@ -19,6 +19,19 @@ def test_files_train_to_the_same_bytes_as_arrays():
     assert (done.status, done.out) == (0, "")
     assert "Saved new.myo" in done.err
     assert load("new.myo") == trained()
+
+
+def test_the_options_of_a_method_are_those_of_the_api():
+    pairs = trained(movements=("rest", "flexion", "close", "flexion+close"))
+    pairs.save("pairs.myo")
+    flags = "--method RFF --seed 4 --features 32 --sigma 2 --memory 9 --let multi --at-once 2"
+    flags += " --alphas-from pairs.myo --channels 8,1-3 --rate 200 -o new.myo"
+    assert myoloop("train", write_manifest(HERE), *flags.split()).status == 0
+    options = {"seed": 4, "features": 32, "sigma": 2, "memory_s": 9, "let": "multi", "at_once": 2}
+    assert load("new.myo") == train(
+        takes_of(Wearer()), 200, method="rff", alphas_from=[pairs], channels=[0, 1, 2, 7], **options
+    )
+    assert "32 features, sigma 2.00, seed 4, up to 2 DOFs" in myoloop("inspect", "new.myo").out
 
 
 def test_a_time_column_gives_the_rate_and_must_agree_with_the_flag():
@@ -98,6 +111,18 @@ def test_bad_takes_get_one_sentence_and_overwrite_nothing(cal, spoil, expected):
         (["--rate", "fast"], "--rate"),
         (["--rate", 200, "--method", "magic"], "method 'magic' is unknown"),
         (["--rate", 200, "--preset", "magic"], "preset 'magic' is unknown"),
+        (["--rate", 200, "--seed", -1], "seed cannot be -1"),
+        (["--rate", 200, "--features", 999], "use 8 to 256"),
+        (["--rate", 200, "--sigma", "nan"], "sigma cannot be nan"),
+        (["--rate", 200, "--memory", 5], "synergy has no memory"),
+        (["--rate", 200, "--method", "ridge", "--features", 64], "ridge has no features"),
+        (["--rate", 200, "--method", "ridge", "--at-once", 2], "only with LET"),
+        (["--rate", 200, "--let", "magic"], "use paper, single or multi"),
+        (["--rate", 200, "--let", "multi"], "--alphas-from"),
+        (["--rate", 200, "--alphas-from", "wearer.myo"], "need a kind"),
+        (["--rate", 200, "--let", "multi", "--alphas-from", "wearer.myo"], "nothing to fit"),
+        (["--rate", 200, "--channels", "0-3"], "count from 1"),
+        (["--rate", 200, "--channels", "1,9"], "not among the signal's 8"),
         (["--rate", 200, "--mains", 55], "use 50 or 60"),
         (["--rate", 200, "--dof", "=cmd()"], "cannot be a name"),
         (["--rate", 200, "--dof", "state"], "meaning of its own"),

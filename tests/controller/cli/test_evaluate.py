@@ -1,0 +1,168 @@
+import csv
+import dataclasses
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sklearn.metrics import r2_score
+
+from myoloop import Take, decode, load, train
+from myoloop._evaluation.study import SIGMA_GRID
+from myoloop._movements import parse_movement
+from myoloop_sim.wearer import Anatomy, Wearer
+from support.command import myoloop, refusal, write_manifest
+from support.data import flexemg_trial
+from support.needs import need_data
+from support.synthetic import MOVEMENTS, takes_of
+
+HERE = Path()
+WITH_PAIRS = (*MOVEMENTS, "flexion+close", "extension+open")
+
+
+def evaluate(*arguments, rate_hz=200):
+    done = myoloop("evaluate", *arguments, "--rate", rate_hz, "--csv", "scores.csv")
+    assert done.status == 0, done.err
+    with Path("scores.csv").open(newline="") as file:
+        return done, list(csv.DictReader(file))
+
+
+def value(rows, **wanted):
+    wanted = {"scored": "ALL", "measure": "nrmse", "channels": "all"} | wanted
+    (row,) = (row for row in rows if wanted.items() <= row.items())
+    return float(row["value"])
+
+
+def person(name, takes):
+    Path(name).mkdir()
+    return write_manifest(Path(name), takes)
+
+
+def test_the_figures_are_those_of_training_without_each_repetition():
+    takes = takes_of(Wearer(), WITH_PAIRS, repetitions=3)
+    done, rows = evaluate(write_manifest(HERE, takes), "--methods", "ridge", "--sets", "single")
+    outputs, labels = [], []
+    for tested in takes:
+        kept = [t for t in takes if t.repetition != tested.repetition and "+" not in t.movement]
+        calibration = train(kept, 200, method="ridge")
+        outputs.append(decode(calibration, tested.samples[160:]).raw)
+        labels += [parse_movement(tested.movement, calibration._dofs)] * len(outputs[-1])
+    outputs, labels = np.concatenate(outputs), np.array(labels)
+    is_right = (np.sign(outputs) * (abs(outputs) > 0.3) == labels).all(axis=1)
+    r2 = r2_score(labels, outputs, multioutput="variance_weighted")
+    assert value(rows, measure="r2") == pytest.approx(r2, abs=1e-4)
+    assert value(rows) == pytest.approx(np.sqrt(np.mean((outputs - labels) ** 2)) / 2, abs=1e-4)
+    assert value(rows, measure="right") == pytest.approx(is_right.mean(), abs=1e-4)
+    assert re.search(rf"\| ridge +\| single +\| {r2:.3f} \|", done.out)
+    assert "Evaluating takes.csv (1 of 1)" in done.err
+
+
+def test_every_method_runs_on_every_set_and_is_plotted():
+    people = [
+        person(name, takes_of(Wearer(Anatomy(seed=seed)), WITH_PAIRS))
+        for seed, name in enumerate(["=SUM(1)", "b"])
+    ]
+    done, rows = evaluate(*people, "--methods", "all", "--sets", "all", "--plots", "out/plots")
+    assert len(done.out.splitlines()) == 2 + 5 * 7
+    assert {row["person"] for row in rows} == {"'=SUM(1)/takes.csv", "b/takes.csv"}
+    combined = {"person": "b/takes.csv", "scored": "COMBINATIONS"}
+    for method in ("rff", "svm"):
+        alone = value(rows, method=method, training="single", **combined)
+        for training in ("let-multi", "let-single-others", "recorded"):
+            assert value(rows, method=method, training=training, **combined) < alone / 2
+    assert Path("out/plots/scores.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_sigma_search_shows_the_best_and_its_plateau():
+    flags = ("--methods", "rff", "--sets", "single", "--sigma-search", "--plots", ".")
+    done, rows = evaluate(write_manifest(HERE), *flags)
+    errors = {sigma: value(rows, sigma=str(sigma)) for sigma in SIGMA_GRID}
+    near = [sigma for sigma, error in errors.items() if error <= min(errors.values()) + 0.05]
+    cells = [cell.strip() for cell in done.out.splitlines()[2].split("|")]
+    assert cells[3:5] == [f"{min(errors, key=errors.get):g}", f"{near[0]:g} to {near[-1]:g}"]
+    assert (len(SIGMA_GRID), near[0] > 0.05, Path("sigma.png").exists()) == (55, True, True)
+
+
+def test_the_search_finds_the_channels_that_matter_and_they_can_be_worn():
+    rng, live = np.random.default_rng(0), [0, 1, 4, 5, 8, 9, 12, 13]
+
+    def buried(samples):
+        noise = rng.normal(0, 20, (len(samples), 16))
+        noise[:, live] = samples
+        return noise
+
+    takes = [
+        dataclasses.replace(t, samples=buried(t.samples)) for t in takes_of(Wearer(), repetitions=3)
+    ]
+    flags = ("--methods", "ridge", "--sets", "single", "--select", 4, "--select-pairs", 3)
+    done, rows = evaluate(write_manifest(HERE, takes), *flags, "--plots", ".")
+    chosen = dict(re.findall(r"takes.csv, (.*): --channels (.*)", done.out))
+    picks = {name: [int(n) - 1 for n in numbers.split(",")] for name, numbers in chosen.items()}
+    assert set(picks["best 4"]) < set(live)
+    assert picks["even 4"] == [2, 6, 10, 14]
+    assert {(b - a) % 16 for a, b in np.reshape(picks["best 3 pairs"], (3, 2))} == {1}
+    assert value(rows, channels="best 4") < value(rows, channels="even 4") / 2
+    assert Path("selection.png").exists()
+
+    myoloop("train", "takes.csv", "--rate", 200, "-o", "few.myo", "--channels", chosen["best 4"])
+    assert load("few.myo").used_channels == tuple(sorted(picks["best 4"]))
+    assert "-1.0000" in myoloop("decode", "few.myo", "take2.csv").out
+    worn = myoloop("run", "few.myo", "--emg", "file:take1.csv", "--hand", "sim", "--seconds", 0.3)
+    assert worn.status == 0
+
+
+def test_channels_are_selected_on_real_high_density_recordings():
+    takes = []
+    for number in range(1, 5):
+        samples, movements = flexemg_trial(number)
+        for place, movement in enumerate(["rest", *movements]):
+            start = 5000 * place + 1400
+            takes.append(Take(movement, samples[start : start + 1700], 0.6, repetition=number))
+    flags = ("--methods", "ridge", "--sets", "single", "--select", 16, "--select-pairs", 8)
+    _, rows = evaluate(write_manifest(HERE, takes), *flags, rate_hz=1000)
+    assert value(rows, channels="best 16") < value(rows, channels="even 16") < 0.3
+    assert value(rows, channels="best 8 pairs") < 0.3
+
+
+def test_the_public_layout_is_read_as_it_is():
+    Path("clone/data").mkdir(parents=True)
+    Path("clone/data/sub5").symlink_to(need_data("kanoga25") / "sub5")
+    _, rows = evaluate("--kanoga25", "clone", "--methods", "ridge,synergy", "--sets", "single")
+    assert value(rows, person="sub5", method="synergy") < value(rows, method="ridge")
+
+
+def test_repetitions_are_counted_if_the_manifest_has_none_and_a_lone_rest_is_kept():
+    takes = [dataclasses.replace(t, repetition=None) for t in takes_of(Wearer())]
+    done, rows = evaluate(write_manifest(HERE, takes[1:]), "--intent", "--seeds", 2)
+    assert "with one repetition, rest cannot be scored" in done.err
+    assert value(rows, method="synergy", training="single", seed="1", measure="right") > 0.95
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--methods magic", "method 'magic' is unknown"),
+        ("--methods ,", "method '' is unknown"),
+        ("--sets magic", "training set 'magic' is unknown"),
+        ("--sets recorded", "takes.csv has none"),
+        ("--sets let-multi-others", "two or more people"),
+        ("--methods svm --intent", "no intent"),
+        ("--methods ridge --sigma-search", "none of these methods has a sigma"),
+        ("--sigma 0", "sigma cannot be 0"),
+        ("--select 9", "only 8 channels"),
+        ("--select-pairs 5", "only 4 pairs"),
+        ("--csv takes.csv", "exists and is not a result"),
+        ("--plots takes.csv", "cannot be made"),
+        ("--kanoga25 .", "manifests, or else"),
+    ],
+)
+def test_mistakes_get_one_sentence_before_any_work(flags, expected):
+    assert expected in refusal("evaluate", write_manifest(HERE), "--rate", 200, *flags.split())
+
+
+def test_one_repetition_or_a_missing_library_is_refused(monkeypatch):
+    manifest = write_manifest(HERE, takes_of(Wearer(), repetitions=1))
+    assert "second repetition" in refusal("evaluate", manifest, "--rate", 200)
+    assert "no folders such as sub1" in refusal("evaluate", "--kanoga25", ".")
+    monkeypatch.setattr("myoloop._evaluation.svm.find_spec", lambda name: None)
+    assert "needs scikit-learn" in refusal("evaluate", manifest, "--methods", "svm")

@@ -1,0 +1,105 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import myoloop
+from myoloop._enums import METHODS
+from myoloop._movements import directions, parse_movement
+from myoloop_sim.wearer import Wearer
+from support.synthetic import MOVEMENTS, blank, performance, takes_of, trained
+
+
+def verdict_with(change, repetitions=3, **options):
+    """`change` makes each take's samples from its movement, its number and its own samples."""
+    takes = [
+        dataclasses.replace(t, samples=change(t.movement, t.repetition + 1, t.samples.copy()))
+        for t in takes_of(Wearer(), repetitions=repetitions)
+    ]
+    return myoloop.train(takes, 200, **options).verdict
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+def test_a_good_calibration_gets_no_advice(method):
+    verdict = trained(method).verdict
+    assert [score.movement for score in verdict.scores] == list(MOVEMENTS)
+    assert all(
+        s.is_cross_validated and s.rmse < 0.15 and s.right_share > 0.9 for s in verdict.scores
+    )
+    assert verdict.confusions + verdict.channel_faults + verdict.redo + verdict.advice == ()
+
+
+def test_the_error_is_that_of_training_without_each_take():
+    takes = takes_of(Wearer())
+    takes[6] = dataclasses.replace(takes[6], samples=0.5 * takes[6].samples)
+    errors = []
+    for tested, kept in ((takes[1], takes[5:]), (takes[6], takes[:5])):
+        raw = myoloop.decode(myoloop.train(kept, 200, method="ridge"), tested.samples[160:]).raw
+        errors.append(np.mean((raw - [0, 1]) ** 2))
+    found = myoloop.train(takes, 200, method="ridge").verdict.scores[1].rmse
+    assert found == pytest.approx(np.sqrt(np.mean(errors)), abs=0.02)
+
+
+@pytest.mark.parametrize("method", ["ridge", "synergy"])
+@pytest.mark.parametrize("repetitions", [2, 3, 7])
+@pytest.mark.parametrize("slip", ["rest", "flexion"])
+def test_a_take_of_the_wrong_movement_is_the_one_to_redo(method, repetitions, slip):
+    def change(movement, number, samples):
+        return performance(slip, seconds=2.5) if (movement, number) == ("close", 2) else samples
+
+    verdict = verdict_with(change, repetitions, method=method)
+    assert ("close", 2) in [(redo.movement, redo.take) for redo in verdict.redo]
+    assert [redo for redo in verdict.redo if redo.movement not in ("close", slip)] == []
+    assert any("update --redo close:2" in advice for advice in verdict.advice)
+
+
+def test_movements_of_the_same_muscles_are_confused_with_each_other():
+    wearer = Wearer()
+    verdict = verdict_with(lambda m, _, x: wearer.perform("flexion", 2.5) if m == "close" else x)
+    pairs = {(confusion.movement, confusion.other) for confusion in verdict.confusions}
+    assert pairs == {("close", "flexion"), ("flexion", "close")}
+    assert any("close and flexion are easily confused" in advice for advice in verdict.advice)
+
+
+def test_a_knock_in_a_take_is_noticed():
+    def change(movement, number, samples):
+        samples[300:303] += 50_000 * ((movement, number) == ("open", 1))
+        return samples
+
+    assert "open" in [redo.movement for redo in verdict_with(change, method="ridge").redo]
+
+
+SPOILT_CHANNELS = {
+    "flat": lambda samples, rng: np.full(len(samples), 5.0),
+    "weak": lambda samples, rng: 0.01 * samples[:, 2] + rng.normal(0, 2, len(samples)),
+    "noisy": lambda samples, rng: samples[:, 2] + rng.normal(0, 200, len(samples)),
+    "copy": lambda samples, rng: samples[:, 1],
+}
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("kind", SPOILT_CHANNELS)
+def test_a_bad_channel_is_named_and_the_model_is_usable(kind, method):
+    rng = np.random.default_rng(0)
+
+    def spoil(samples):
+        return np.column_stack([samples, SPOILT_CHANNELS[kind](samples, rng)])
+
+    verdict = verdict_with(lambda *take: spoil(take[-1]), method=method, channels=range(1, 9))
+    assert [(fault.channel, fault.kind) for fault in verdict.channel_faults] == [(8, kind)]
+    assert verdict.advice[0].startswith("channel 9 is")
+    assert min(score.right_share for score in verdict.scores) > 0.9
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+def test_a_single_repetition_is_usable_and_said_to_be_untested(method):
+    calibration = myoloop.train(takes_of(Wearer(), repetitions=1), 200, method=method)
+    for movement in MOVEMENTS:
+        intent = myoloop.decode(calibration, performance(movement)).intent[-10:]
+        assert (directions(intent) == parse_movement(movement, calibration._dofs)).all()
+    assert not any(score.is_cross_validated for score in calibration.verdict.scores)
+    assert "only one take" in calibration.verdict.advice[-1]
+
+
+def test_an_untrained_calibration_has_an_empty_verdict():
+    assert blank().verdict == myoloop.Verdict()
