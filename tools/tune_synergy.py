@@ -28,8 +28,11 @@ _TESTED_TRIALS = ((4, 5), (1, 2), (2, 3), (1, 5), (3, 4))
 _FIXED = ("higher_share", "single_share")
 _TUNED = [name for name in asdict(Recipe()) if name not in _FIXED]
 _HIGHEST = {"penalty": 0.9, "staying_share": 0.9, "part_dead_zone": 0.3, "lowest_clenched": 0.9}
-# Or a part would be all or nothing, and the gate would chatter.
-_LOWEST = {"part_full": 0.7, "staying_slack": 1.05}
+_LOWEST = {
+    "part_full": 0.7,  # or a part would be all or nothing
+    "staying_slack": 1.05,  # or the gate would chatter
+    "penalty": 0.004,  # or the weights would magnify the device's rounding
+}
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ HELD_OUT = People(range(9, 16), (3,), (10000, 21547))
 def measure(data: Path, people: People, tested: tuple[int, ...], method: Method) -> Figures:
     """Means over the people."""
     runs = [holds(data / "kanoga25" / f"sub{n}", method, tested) for n in people.kanoga25]
-    runs += [later_days(data / "kanoga30day" / f"sub{n}", method) for n in people.kanoga30day]
+    days = [data / "kanoga30day" / f"sub{n}" for n in people.kanoga30day]
+    runs += [later_days(day, method) for day in days]
     runs += [fidgeting(data / "francic" / f"{n}-1", method) for n in people.francic]
     if method.seed in _SEEDS:  # tuning has no use for it
-        runs += [refreshed_days(data / "kanoga30day" / f"sub{n}", method) for n in people.kanoga30day]
+        runs += [refreshed_days(day, method) for day in days]
     found = defaultdict(list)
     for figures in runs:
         for name, value in figures.items():

@@ -27,6 +27,7 @@ static ml_basis place_model(struct ml_arena *arena, const ml_setup *setup)
         basis.yardstick = ml_arena_take(arena, sizeof(ml_yardstick));
         basis.floors = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
         rows += ml_direction_count(setup);
+        basis.steps = ml_arena_take(arena, rows);
     }
     basis.offsets = ml_arena_take(arena, rows * sizeof(int16_t));
     basis.vectors = ml_arena_take(arena, rows * ml_basis_columns(setup));

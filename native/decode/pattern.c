@@ -6,8 +6,8 @@
 #include "calibration/layout.h"
 
 enum {
-    STORED_STEP = 1 << (ML_OCTAVE_BITS - ML_STORED_PATTERN_BITS),
-    PATTERN_LIMIT = INT8_MAX * STORED_STEP,
+    COARSEST_STEP = 8,
+    PATTERN_LIMIT = INT8_MAX * COARSEST_STEP,
     POWER_TO_OCTAVE_BITS = ML_LOG_BITS + 1 - ML_OCTAVE_BITS,
     CAP_DISCOUNT = 2, /* octaves, for a mismatch of 1 for each channel */
     LARGEST_SIGMA = 1 << 20,
@@ -72,9 +72,10 @@ static int64_t mismatch(const ml_pattern *pattern, const ml_basis *basis, size_t
 {
     const size_t columns = ml_basis_columns(pattern->setup);
     const int8_t *stored = basis->vectors + row * columns;
+    const int32_t step = ml_min(basis->steps[row], COARSEST_STEP);
     int64_t sum = 0;
     for (size_t i = 0; i < columns; i++) {
-        const int32_t difference = pattern->values[i] - stored[i] * STORED_STEP;
+        const int32_t difference = pattern->values[i] - stored[i] * step;
         sum += (int64_t)difference * difference;
     }
     return sum;
@@ -88,23 +89,29 @@ void ml_pattern_cap(ml_pattern *pattern, const ml_model *model, const ml_basis *
     for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
         if (ml_model_has_direction(model, direction)) {
             const size_t row = setup->feature_count + direction;
-            const int32_t mean_square =
-                (int32_t)(mismatch(pattern, basis, row) >> ML_OCTAVE_BITS) / setup->channel_count;
-            least_discount = ml_min(least_discount, CAP_DISCOUNT * mean_square);
-            highest = ml_max(highest, basis->offsets[row] - CAP_DISCOUNT * mean_square);
+            const int32_t discount =
+                ml_times(mismatch(pattern, basis, row), CAP_DISCOUNT, ML_OCTAVE_BITS) /
+                setup->channel_count;
+            least_discount = ml_min(least_discount, discount);
+            highest = ml_max(highest, basis->offsets[row] - discount);
         }
     }
-    const int32_t allowance = setup->recipe.level_cap >> (ML_FACTOR_BITS - ML_OCTAVE_BITS);
+    const int32_t allowance = ml_by_factor(1 << ML_OCTAVE_BITS, setup->recipe.level_cap);
     pattern->level = ml_min(pattern->level, highest + least_discount + allowance);
 }
 
 void ml_pattern_store(const ml_pattern *pattern, const ml_basis *basis, size_t row)
 {
     const size_t columns = ml_basis_columns(pattern->setup);
-    basis->offsets[row] = (int16_t)pattern->level;
+    int32_t largest = 1;
     for (size_t i = 0; i < columns; i++) {
-        basis->vectors[row * columns + i] =
-            (int8_t)ml_round_shift(pattern->values[i], ML_OCTAVE_BITS - ML_STORED_PATTERN_BITS);
+        largest = ml_max(largest, (int32_t)ml_magnitude(pattern->values[i]));
+    }
+    const int32_t step = (largest + INT8_MAX - 1) / INT8_MAX;
+    basis->offsets[row] = (int16_t)pattern->level;
+    basis->steps[row] = (uint8_t)step;
+    for (size_t i = 0; i < columns; i++) {
+        basis->vectors[row * columns + i] = (int8_t)ml_round_divide(pattern->values[i], step);
     }
 }
 

@@ -106,7 +106,7 @@ static uint32_t store_centres(ml_workshop *workshop, const ml_basis *basis)
             distances += (uint64_t)ml_pattern_distance(pattern, basis, earlier);
         }
     }
-    return ml_sqrt(distances) / count;
+    return (ml_sqrt(distances) + count / 2) / count;
 }
 
 static ml_error regress(ml_workshop *workshop)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Recipe:
     kernel_width: float = 0.9
-    penalty: float = 0.002
+    penalty: float = 0.004
     rest_floor: float = 0.5
     signal_floor: float = 0.0125
     level_weight: float = 0.441

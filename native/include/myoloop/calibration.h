@@ -192,7 +192,8 @@ typedef struct {
     ml_yardstick *yardstick; /* only for synergy */
     int32_t *floors;         /* [channel]: Q8 counts; only for synergy */
     int16_t *offsets;        /* [row]: rff's phase in Q16 turns, or synergy's level in Q8 octaves */
-    int8_t *vectors;         /* [row][column]: rff's Q5 frequencies, or synergy's Q5 patterns */
+    uint8_t *steps;          /* [row]: the unit of its vector, in Q8; only for synergy */
+    int8_t *vectors;         /* [row][column]: rff's Q5 frequencies, or synergy's patterns */
 } ml_basis;
 
 typedef struct {
