@@ -72,19 +72,21 @@ def cost(figures: Figures) -> float:
 
     return (
         3 * figures["single_rmse"]
-        + 24 * figures["combined_rmse"]
+        + 40 * figures["combined_rmse"]
+        + 20 * over("single_rmse", 0.135)
+        + 20 * over("later_day_rmse", 0.245)
         + 8 * figures["later_day_rmse"]
         + 3 * figures["fidget_moving"]
         + 0.6 * figures["clench_moving"]
         + 0.5 * figures["untrained_moving"]
         + 1.0 * figures["foreign_moving"]
         + 5 * max(abs(figures["third_effort"] - 1 / 3) - 0.02, 0)
-        + 5 * over("effort_0.7", 0.79)
+        + 10 * over("effort_0.7", 0.76)
         + 5 * under("cued_right", 0.83)
         + 50 * figures["squeeze_reversed"]
         + 10 * under("squeeze_kept", 0.96)
         + 5 * under("responded", 0.95)
-        + 0.02 * (over("onset_ms", 100) + over("release_ms", 180))
+        + 0.02 * (over("onset_ms", 100) + over("release_ms", 170))
     )
 
 

@@ -84,6 +84,8 @@ class Decoder:
         names = self._calibration.dofs
         if isinstance(target, str):
             return parse_movement(target, self._calibration._dofs)
+        if not isinstance(target, Mapping):
+            raise MyoloopError("the target is of the wrong kind: give a movement, or DOFs' values.")
         for name, value in target.items():
             if name not in names:
                 raise MyoloopError(f"the DOF {quoted(name)} is unknown: use {listed(names)}.")

@@ -22,7 +22,8 @@ class Shown:
         self.name = name_movement(self.label, dofs)
         self.windows: int = head.window_count
         self.banked_takes = np.array(ffi.unpack(head.bank_takes, head.bank_count))
-        self.takes: list[int] = np.unique(self.banked_takes).tolist()  # their numbers, from 1
+        # Windows from before a refresh have the number 0, and count only if there are no others.
+        self.takes: list[int] = sorted(set(self.banked_takes.tolist()) - {0}) or [0]
         self._summed_unit: float = amplitude_unit * 2**head.shift
 
     @cached_property

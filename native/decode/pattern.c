@@ -6,7 +6,7 @@
 #include "calibration/layout.h"
 
 enum {
-    COARSEST_STEP = 8,
+    COARSEST_STEP = 32,
     PATTERN_LIMIT = INT8_MAX * COARSEST_STEP,
     POWER_TO_OCTAVE_BITS = ML_LOG_BITS + 1 - ML_OCTAVE_BITS,
     CAP_DISCOUNT = 2, /* octaves, for a mismatch of 1 for each channel */

@@ -3,16 +3,16 @@
  * Each amplitude is floored, and measured in octaves above its floor. Their mean is the level. The
  * pattern is what they differ from it by, and then each channel's weighted correlations.
  *
- * Format: a level and a pattern are Q8, the pattern within +-4. The basis keeps a pattern in 8
- * bits, in the finest steps that hold it. Headroom: two squared amplitudes are below 2^63. A
- * squared distance is Q16: 768 squares of at most 2^22, and 256 times a level's weighted difference
- * squared, at most 2^36: below 2^45. */
+ * Format: a level and a pattern are Q10, the pattern within +-4. The basis keeps a pattern in 8
+ * bits, in the finest steps that hold it.
+ * Headroom: two squared amplitudes are below 2^63. A squared distance is Q20: 768 squares of at
+ * most 2^26, and 256 times a level's weighted difference squared, at most 2^36: below 2^45. */
 #pragma once
 
 #include "signal/moments.h"
 
 enum {
-    ML_OCTAVE_BITS = 8,
+    ML_OCTAVE_BITS = 10,
 };
 
 typedef struct {

@@ -18,7 +18,11 @@ static void fade(const ml_movement *movement, uint32_t windows, size_t channels)
 {
     if (windows == 0) {
         erase(movement, channels);
-    } else if (windows < movement->head->window_count) {
+        return;
+    }
+    ml_zero(movement->head->bank_takes, sizeof movement->head->bank_takes);
+    movement->head->take_count = 0;
+    if (windows < movement->head->window_count) {
         ml_bank_fade(movement->head, windows);
         ml_sums_reweigh(movement, windows, channels);
     }

@@ -103,3 +103,10 @@ def test_a_single_repetition_is_usable_and_said_to_be_untested(method):
 
 def test_an_untrained_calibration_has_an_empty_verdict():
     assert blank().verdict == myoloop.Verdict()
+
+
+def test_takes_are_numbered_by_repetition_whatever_their_order():
+    takes = takes_of(Wearer(), repetitions=3)
+    takes[11] = dataclasses.replace(takes[11], samples=performance("rest", seconds=2.5))
+    verdict = myoloop.train(takes[::-1], 200).verdict
+    assert ("close", 3) in [(redo.movement, redo.take) for redo in verdict.redo]

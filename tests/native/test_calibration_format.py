@@ -48,7 +48,8 @@ def test_every_stored_format_still_opens_decodes_and_retrains(path):
 @pytest.mark.parametrize("channels", [2, 8, 12, 16])
 @pytest.mark.parametrize("dofs", [STANDARD_DOFS, [myoloop.Dof(name, name) for name in "abcdefgh"]])
 def test_a_board_has_room_for_the_default_with_16_movements_and_64_features(channels, dofs):
-    setup = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")._setup
+    calibration = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")
+    setup = calibration._setup  # which points into it
     assert setup.feature_count >= 64
     assert lib.ml_device_size(setup) <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
 

@@ -139,4 +139,4 @@ def test_a_faded_movement_weighs_as_little_in_the_sums_and_in_the_bank():
     after = device.train()._shown[1]
     assert after.windows == 19 + 58
     assert after.mean_amplitudes == pytest.approx(1.75 * before.mean_amplitudes, rel=0.1)
-    assert (after.banked_takes == 3).sum() == pytest.approx(0.75 * 32, abs=2)
+    assert (after.banked_takes == 1).sum() == pytest.approx(0.75 * 32, abs=2)

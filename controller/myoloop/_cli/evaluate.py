@@ -61,7 +61,8 @@ def evaluate(
     rig_file: options.RigFile = None,
 ) -> None:
     """Compare decoders, by cross-validation over repetitions."""
-    from myoloop._evaluation.candidates import ALL_METHODS
+    from myoloop._evaluation import svm
+    from myoloop._evaluation.candidates import ALL_METHODS, SVM
     from myoloop._evaluation.person import Person
     from myoloop._evaluation.selection import Selection
     from myoloop._evaluation.study import Plan
@@ -71,8 +72,12 @@ def evaluate(
     from myoloop._rigs.reader import read_rig
 
     names = list(dict.fromkeys(options.comma_list(methods.lower())))
+    if "all" in names:
+        names = [name for name in ALL_METHODS if name != SVM or (svm.is_available() and not intent)]
+        if SVM not in names and not intent:
+            warn("svm is left out, since scikit-learn is not installed.")
     plan = Plan(
-        methods=ALL_METHODS if "all" in names else names,
+        methods=names,
         training_sets=None
         if sets is None
         else list(dict.fromkeys(options.comma_list(sets.lower()))),

@@ -44,6 +44,9 @@ def update(
     adapt: Annotated[
         bool, Option("--adapt", help="Have adaptive or rff learn the takes as cued targets.")
     ] = False,
+    forget_cues: Annotated[
+        bool, Option("--forget-cues", help="Drop all that was learnt from cued targets.")
+    ] = False,
     hold: options.Hold = 2.0,
     port: options.DevicePort = None,
 ) -> None:
@@ -58,10 +61,10 @@ def update(
 
     if manifest and emg:
         raise MyoloopError("there are two sources of takes: give a manifest or --emg, not both.")
-    if not emg and (add is not None or not (manifest or drop)):
+    if not emg and (add is not None or not (manifest or drop or forget_cues)):
         raise MyoloopError("there is no signal to cue: give --emg SOURCE, or only a manifest.")
     calibration = load_trained(cal)
-    change = plan(calibration, redo or (), drop or (), refresh, adapt)
+    change = plan(calibration, redo or (), drop or (), refresh, adapt, forget_cues)
     check_destination(output)
     with ExitStack() as stack:
         remote = stack.enter_context(SerialDevice(port)) if port else None

@@ -1,5 +1,6 @@
 """Chooses channels, or pairs of them, by forward search with ridge in float64 (Nowak 2023)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from myoloop._evaluation.scores import label_ranges
 from myoloop._fitting.cuts import Cut
 
 Unit = tuple[int, ...]  # a channel or a pair, by place among the person's channels
+
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
@@ -54,10 +57,24 @@ def choose(
     if selection.is_searched:
         chosen, errors = _search(units, selection.count, _splits(person, fold, with_combinations))
     else:
-        spread = _disjoint(units)
-        places = (np.arange(selection.count) + 0.5) * len(spread) / selection.count
-        chosen = [i for place in places for i in spread[int(place)]]
+        chosen = _spread_evenly(_disjoint(units), selection.count, person)
     return Chosen(tuple(person.blank.used_channels[i] for i in chosen), tuple(errors))
+
+
+def _spread_evenly(units: list[Unit], count: int, person: Person) -> list[int]:
+    """A grid gets those nearest to a golden-ratio lattice: every nth would be a single column."""
+    columns, channels = person.settings.layout.columns, person.blank.used_channels
+    shares = (np.arange(count) + 0.5) / count
+    if columns == 1:
+        return [i for share in shares for i in units[int(share * len(units))]]
+    places = {unit: np.mean([divmod(channels[i], columns) for i in unit], axis=0) for unit in units}
+    lattice = np.column_stack([shares, shares * count * _GOLDEN_RATIO % 1])
+    chosen: list[int] = []
+    for point in lattice * [person.blank.channels // columns, columns] - 0.5:
+        nearest = min(places, key=lambda unit: math.dist(places[unit], point))
+        del places[nearest]
+        chosen += nearest
+    return chosen
 
 
 def _units(person: Person, is_paired: bool) -> list[Unit]:

@@ -15,8 +15,12 @@ from myoloop._movements import Label
 from myoloop._native import ffi, lib
 
 
+def is_available() -> bool:
+    return find_spec("sklearn") is not None
+
+
 def check_available() -> None:
-    if not find_spec("sklearn"):
+    if not is_available():
         raise MyoloopError("the SVM needs scikit-learn: install it, or leave svm out of --methods.")
 
 

@@ -53,7 +53,9 @@ def by_recording(cuts: Sequence[Cut]) -> list[list[Cut]]:
     groups: dict[int, list[Cut]] = {}
     for cut in cuts:
         groups.setdefault(id(cut.values), []).append(cut)
-    return [sorted(group, key=lambda cut: cut.span.start) for group in groups.values()]
+    in_time = (sorted(group, key=lambda cut: cut.span.start) for group in groups.values())
+    # The device numbers takes as they come, and a verdict names them by those numbers.
+    return sorted(in_time, key=lambda group: group[0].repetition or 0)
 
 
 def describe(cuts: Sequence[Cut], rate_hz: float, settings: Settings) -> Signal:

@@ -38,6 +38,8 @@ class Method:
             raise MyoloopError(
                 f"the method {quoted(self.name)} is unknown: use {listed(METHODS.values())}."
             )
+        if self.seed is None:
+            raise MyoloopError("the seed cannot be None: give a whole number.")
         _check_whole("the seed", self.seed, 0, 2**32 - 1)
         _check_whole("the number of features", self.features, 8, lib.ML_MAX_FEATURES)
         _check_whole("the number of DOFs at once", self.at_once, 1, lib.ML_MAX_DOFS_AT_ONCE)
@@ -63,6 +65,9 @@ class Method:
     def _check_let(self) -> None:
         if self.let not in (None, *LET_KINDS):
             raise MyoloopError(f"LET cannot be {quoted(str(self.let))}: use {listed(LET_KINDS)}.")
+        sources = self.alphas_from
+        if not (isinstance(sources, Sequence) and all(isinstance(c, Calibration) for c in sources)):
+            raise MyoloopError("alphas_from is not a list of calibrations: load each of them.")
         is_fitted = self.let in ("single", "multi")
         if is_fitted and not self.alphas_from:
             raise MyoloopError(

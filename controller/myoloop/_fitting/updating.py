@@ -12,11 +12,13 @@ from myoloop._fitting.cuts import Cut, cuts_of, play, teach
 from myoloop._fitting.takes import Take, gather
 from myoloop._link.device import Device
 from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import STANDARD_DOFS, Label, name_movement, parse_movement
+from myoloop._movements import STANDARD_DOFS, Label, parse_movement
 from myoloop._native import lib
+from myoloop._samples import peak
 from myoloop._shown import Shown
 
 _OLD_SHARE = 0.5  # what a refresh leaves of a movement's old takes, against its new ones
+_FAINTEST_SHARE = 0.5  # their highest sample, against the amplitude of the weakest old movement
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Change:
     dropped: Sequence[Removal] = ()
     is_refresh: bool = False
     is_lesson: bool = False  # the takes are learnt as cued targets
+    forgets_lesson: bool = False
 
 
 def update(
@@ -43,14 +46,16 @@ def update(
     drop: Sequence[str] = (),
     refresh: bool = False,
     adapt: bool = False,
+    forget_cues: bool = False,
 ) -> Calibration:
     """A new calibration, with these takes or this manifest's added to the old one's.
 
     `redo` and `drop` name what to take out first, as "close" or for one take "close:2"; what is
     redone must be among the new takes. `refresh` lets the new takes outweigh the old, for a socket
-    that was put on again. `adapt` has `adaptive` or `rff` learn them as cued targets instead.
+    that was put on again. `adapt` has `adaptive` or `rff` learn them as cued targets instead,
+    and `forget_cues` drops all that was learnt that way before.
     """
-    change = plan(calibration, redo, drop, refresh, adapt)
+    change = plan(calibration, redo, drop, refresh, adapt, forget_cues)
     cuts = cuts_of(gather(takes, calibration.rate_hz)[0], calibration.rate_hz)
     roomy = prepared(calibration, cuts, change)
     return update_in(VirtualDevice(roomy), roomy, cuts, change)
@@ -62,6 +67,7 @@ def plan(
     drop: Sequence[str],
     is_refresh: bool,
     is_lesson: bool,
+    forgets_lesson: bool,
 ) -> Change:
     redone, dropped = (
         [_removal(calibration, text) for text in ([texts] if isinstance(texts, str) else texts)]
@@ -76,7 +82,7 @@ def plan(
             f"this {calibration.method} calibration does not learn from cues: add the takes"
             " plainly, or train with the method adaptive or rff."
         )
-    return Change(redone, dropped, is_refresh, is_lesson)
+    return Change(redone, dropped, is_refresh, is_lesson, forgets_lesson or is_refresh)
 
 
 def _removal(calibration: Calibration, text: str) -> Removal:
@@ -115,7 +121,7 @@ def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibrat
 
 def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> Calibration:
     """Checks that the takes suit the calibration and the change, and makes room for them."""
-    if not cuts and not change.dropped:
+    if not (cuts or change.dropped or change.forgets_lesson):
         raise MyoloopError("there is nothing to update with: give some takes.")
     labels = set()
     for cut in cuts:
@@ -124,14 +130,27 @@ def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> C
             calibration._check_signal(cut.values.shape[1])
             if doubt := calibration._unit_doubt(cut.values[cut.span.start : cut.span.stop]):
                 raise MyoloopError(doubt)
-    needed = [removal.shown.label for removal in change.redone]
-    if change.is_refresh:
-        needed += [s.label for s in calibration._shown if sum(map(abs, s.label)) <= 1]
-    if missing := [
-        name_movement(m, calibration._dofs) for m in dict.fromkeys(needed) if m not in labels
-    ]:
-        raise MyoloopError(f"the new takes lack {listed(missing, 'and')}: add a take of each.")
+    _check_strength(calibration, cuts)
+    needed = [removal.shown for removal in change.redone]
+    if change.is_refresh:  # a movement that kept its old takes would outweigh all the others
+        dropped = [removal.shown for removal in change.dropped if removal.take is None]
+        needed += [shown for shown in calibration._shown if shown not in dropped]
+    if missing := dict.fromkeys(shown.name for shown in needed if shown.label not in labels):
+        raise MyoloopError(
+            f"the new takes lack {listed(missing, 'and')}: add a take of each, or drop it (--drop)."
+        )
     return calibration if change.is_lesson else with_room_for(calibration, labels)
+
+
+def _check_strength(calibration: Calibration, cuts: Sequence[Cut]) -> None:
+    moving = [cut for cut in cuts if any(cut.label(calibration._dofs))]
+    spans = [calibration._used(cut.values[cut.span.start : cut.span.stop]) for cut in moving]
+    weakest = min((s.mean_amplitudes.max() for s in calibration._shown if any(s.label)), default=0)
+    if spans and max(map(peak, spans)) < _FAINTEST_SHARE * weakest:
+        raise MyoloopError(
+            "the new takes are far weaker than any of the calibration's: use the unit and gain that"
+            " it was trained with."
+        )
 
 
 def update_in(
@@ -141,6 +160,8 @@ def update_in(
     _remove(device, [*change.redone, *change.dropped])
     if change.is_refresh:
         _fade(device, calibration, cuts, change)
+    if change.forgets_lesson:
+        device.forget(lib.ML_FORGET_LESSON)
     (teach if change.is_lesson else play)(device, calibration, cuts)
     return device.train()
 
@@ -166,4 +187,3 @@ def _fade(device: Device, calibration: Calibration, cuts: Sequence[Cut], change:
         if shown.label in new_windows and None not in gone and set(shown.takes) - gone:
             kept = min(max(round(_OLD_SHARE * new_windows[shown.label]), 1), 2**16 - 1)
             device.forget(lib.ML_FORGET_WINDOWS, shown.label, kept)
-    device.forget(lib.ML_FORGET_LESSON)

@@ -11,6 +11,8 @@ from myoloop._movements import Dof, directions
 from myoloop._shown import Shown
 from myoloop._verdict.validation import Validated
 
+Rises = dict[str, NDArray[np.float64]]
+
 RELIABLE_SHARE = 0.7
 
 _WEAK_RISE = 0.5  # of the level at rest
@@ -43,7 +45,7 @@ class Redo:
 
 
 def score(movement: Validated) -> MovementScore:
-    shown, outputs = movement.shown, movement.left_out
+    shown, outputs = movement.shown, movement.scored
     return MovementScore(
         shown.name,
         rmse=float(np.sqrt(np.mean((outputs - shown.label) ** 2))),
@@ -53,7 +55,7 @@ def score(movement: Validated) -> MovementScore:
 
 
 def confusions(movement: Validated, dofs: Sequence[Dof]) -> Iterator[Confusion]:
-    decoded = directions(movement.left_out)
+    decoded = directions(movement.scored)
     for i, dof in enumerate(dofs):
         for other, sign in dof.movements.items():
             share = float(np.mean(decoded[:, i] == sign))
@@ -88,25 +90,25 @@ def has_burst(shown: Shown) -> bool:
     return bool(any(shown.label) and 0 < _BURST_RATIO * typical < shown.rms_amplitude)
 
 
-def _rises(shown: Sequence[Shown]) -> dict[str, NDArray[np.float64]]:
-    """Each single movement's amplitudes above rest, in units of rest's length."""
-    rest = next(movement.mean_amplitudes for movement in shown if not any(movement.label))
+def rises_of(shown: Sequence[Shown], sound: list[int]) -> Rises:
+    """Each single movement's rise above rest on the sound channels, in units of rest's length."""
+    rest = next(movement.mean_amplitudes[sound] for movement in shown if not any(movement.label))
     unit = max(float(np.linalg.norm(rest)), 1e-30)
     return {
-        movement.name: np.maximum(movement.mean_amplitudes - rest, 0) / unit
+        movement.name: np.maximum(movement.mean_amplitudes[sound] - rest, 0) / unit
         for movement in shown
         if np.count_nonzero(movement.label) == 1  # a combination is meant to resemble its parts
     }
 
 
-def weak_movements(shown: Sequence[Shown]) -> list[str]:
-    return [name for name, rise in _rises(shown).items() if np.linalg.norm(rise) <= _WEAK_RISE]
+def weak_movements(rises: Rises) -> list[str]:
+    return [name for name, rise in rises.items() if np.linalg.norm(rise) <= _WEAK_RISE]
 
 
-def alike_pairs(shown: Sequence[Shown]) -> Iterator[tuple[str, str]]:
+def alike_pairs(rises: Rises) -> Iterator[tuple[str, str]]:
     """Strength does not tell two movements apart, since control is proportional to it."""
-    weak = weak_movements(shown)
-    units = {m: rise / np.linalg.norm(rise) for m, rise in _rises(shown).items() if m not in weak}
+    weak = weak_movements(rises)
+    units = {m: rise / np.linalg.norm(rise) for m, rise in rises.items() if m not in weak}
     return (
         pair for pair in combinations(units, 2) if units[pair[0]] @ units[pair[1]] > _ALIKE_COSINE
     )

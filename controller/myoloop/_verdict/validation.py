@@ -23,6 +23,11 @@ class Validated:
     fitted: Outputs  # by the calibration's own model
     left_out: Outputs  # by one that never saw the window's take; if it is the only take, as fitted
 
+    @property
+    def scored(self) -> Outputs:
+        """Without the windows from before a refresh, when the socket sat otherwise."""
+        return self.left_out[np.isin(self.shown.banked_takes, self.shown.takes)]
+
 
 def validate(calibration: Calibration) -> list[Validated]:
     fitted = [_decode_bank(calibration, shown) for shown in calibration._shown]

@@ -16,6 +16,7 @@ from myoloop._verdict.movements import (
     confusions,
     has_burst,
     odd_take,
+    rises_of,
     score,
     weak_movements,
 )
@@ -40,14 +41,18 @@ def judge(calibration: Calibration) -> Verdict:
     scores = tuple(map(score, validated))
     confused = tuple(found for m in validated for found in confusions(m, calibration._dofs))
     faults = tuple(channel_faults(calibration))
-    weak = weak_movements(calibration._shown)
+    faulty = {fault.channel for fault in faults}
+    sound = [i for i, channel in enumerate(calibration.used_channels) if channel not in faulty]
+    rises = rises_of(calibration._shown, sound)
+    weak = weak_movements(rises)
     doubted = {
         s.movement for s in scores if s.right_share < RELIABLE_SHARE or not s.is_cross_validated
     }
-    alike = [pair for pair in alike_pairs(calibration._shown) if doubted & set(pair)]
+    alike = [pair for pair in alike_pairs(rises) if doubted & set(pair)]
     redo = dict(_what_to_redo(validated, weak, confused))
     advice = (
         *_channel_advice(faults),
+        *(_lesson_advice(calibration) if redo else ()),
         *(f"{why}: {_remedy(what)}." for what, why in redo.items()),
         *(
             f"{one} and {other} are easily confused, since they use the same muscles: make them"
@@ -92,6 +97,11 @@ def _channel_advice(faults: Sequence[ChannelFault]) -> Iterator[str]:
         if numbers := [str(fault.channel + 1) for fault in faults if fault.kind == kind]:
             subject = "channel {} is" if len(numbers) == 1 else "channels {} are each"
             yield f"{subject.format(listed(numbers, 'and'))} {problem}: {remedy}."
+
+
+def _lesson_advice(calibration: Calibration) -> Iterator[str]:
+    if (lesson := calibration._view.lesson.head) and lesson.weight:
+        yield "what was learnt from cues may be at fault: try without it (update --forget-cues)."
 
 
 def _repetition_advice(scores: Sequence[MovementScore]) -> Iterator[str]:

@@ -150,15 +150,14 @@ typedef struct {
     uint8_t negative_dofs;
     uint8_t shift;
     uint8_t reserved;
-    uint32_t sigma;    /* Q8: in counts for rff, and in octaves for synergy */
+    uint32_t sigma;    /* Q8 counts for rff, and Q10 octaves for synergy */
     int32_t weights[]; /* [DOF][input] */
 } ml_model;
 
 /* What synergy measures effort against. */
 typedef struct {
     uint64_t rest_power; /* of all channels together, in Q8 squared counts */
-    int16_t
-        strengths[16]; /* each DOF's +1 and -1: log2 of the root of its power above rest, in Q8 */
+    int16_t strengths[16]; /* each DOF's +1 and -1: log2 of its amplitude above rest, in Q10 */
 } ml_yardstick;
 
 /* The lesson starts with this: what the decoder has learnt from cued targets while it ran. */
@@ -176,7 +175,7 @@ typedef struct {
     uint8_t bank_count;
     uint8_t shift; /* amplitudes were divided by 2^shift before they were summed */
     uint16_t bank_keys[ML_BANK_WINDOWS];
-    uint16_t bank_takes[ML_BANK_WINDOWS]; /* which take each banked window is from */
+    uint16_t bank_takes[ML_BANK_WINDOWS]; /* each banked window's take; 0 once it has faded */
 } ml_movement_head;
 
 /* One channel of a banked window. */
@@ -191,8 +190,8 @@ typedef struct {
 typedef struct {
     ml_yardstick *yardstick; /* only for synergy */
     int32_t *floors;         /* [channel]: Q8 counts; only for synergy */
-    int16_t *offsets;        /* [row]: rff's phase in Q16 turns, or synergy's level in Q8 octaves */
-    uint8_t *steps;          /* [row]: the unit of its vector, in Q8; only for synergy */
+    int16_t *offsets;        /* [row]: rff's phase in Q16 turns, or synergy's level in Q10 octaves */
+    uint8_t *steps;          /* [row]: the unit of its vector, in Q10; only for synergy */
     int8_t *vectors;         /* [row][column]: rff's Q5 frequencies, or synergy's patterns */
 } ml_basis;
 

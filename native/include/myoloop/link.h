@@ -86,7 +86,7 @@ typedef struct {
 } ml_msg_cue;
 
 typedef enum {
-    ML_FORGET_WINDOWS, /* fades the movement until it weighs `number` windows; 0 removes it */
+    ML_FORGET_WINDOWS, /* fades its takes into one of `number` windows at most; 0 removes it */
     ML_FORGET_TAKE,    /* removes the movement's take with this number */
     ML_FORGET_LESSON,  /* all that was learnt from cues */
 } ml_forget_kind;

@@ -166,3 +166,12 @@ def test_one_repetition_or_a_missing_library_is_refused(monkeypatch):
     assert "no folders such as sub1" in refusal("evaluate", "--kanoga25", ".")
     monkeypatch.setattr("myoloop._evaluation.svm.find_spec", lambda name: None)
     assert "needs scikit-learn" in refusal("evaluate", manifest, "--methods", "svm")
+
+
+def test_an_even_selection_covers_a_grids_rows_and_columns():
+    Path("grid.toml").write_text('sensor = { layout = "grid", columns = 4 }')
+    manifest = write_manifest(HERE, takes_of(Wearer(Anatomy(32))))
+    flags = "--rate 200 --methods ridge --sets single --rig grid.toml --select 8"
+    picks = myoloop("evaluate", manifest, *flags.split()).out.split()[-1].split(",")
+    rows, columns = zip(*(divmod(int(pick) - 1, 4) for pick in picks), strict=True)
+    assert (set(rows), set(columns)) == (set(range(8)), set(range(4)))

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from myoloop import Take, decode, load, train, update
+from myoloop import MyoloopError, Take, decode, load, train, update
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.board import Board
@@ -64,14 +64,14 @@ def test_a_refresh_recovers_from_a_turned_socket(method):
     stream = turned(performance("flexion"))
     assert mean_intent(before, stream) != pytest.approx([1, 0], abs=0.7)
     assert mean_intent(after, stream) == pytest.approx([1, 0], abs=0.15)
-    assert all((shown.banked_takes == 3).mean() > 0.5 for shown in after._shown)
+    assert all((shown.banked_takes == 1).mean() > 0.5 for shown in after._shown)
 
 
 @pytest.mark.parametrize(
     ("flags", "changed"),
     [
         ("", dict.fromkeys(MOVEMENTS, (1, 2, 3))),
-        ("--refresh", dict.fromkeys(MOVEMENTS, (1, 2, 3))),
+        ("--refresh", dict.fromkeys(MOVEMENTS, (1,))),
         ("--add flexion+close,open", {"flexion+close": (1,), "open": (1, 2, 3)}),
         ("--redo open:1", {"open": (2, 3)}),
         ("--redo open", {"open": (1, 2)}),
@@ -84,7 +84,7 @@ def test_live_updates_cue_only_what_is_needed(cal, flags, changed):
     assert takes_in(load("new.myo")) == takes_in(trained()) | {
         m: list(n) for m, n in changed.items()
     }
-    assert "Nothing needs redoing" in done.err or "only one take of flexion+close" in done.err
+    assert "Nothing needs redoing" in done.err or "only one take of" in done.err
 
 
 def test_a_device_on_a_port_updates_to_the_same_bytes(cal):
@@ -147,3 +147,28 @@ def test_takes_of_another_sensor_or_unit_are_refused(cal):
     ):
         manifest = write_manifest(HERE, [Take("close", samples)])
         assert expected in refusal("update", cal, manifest, "-o", cal)
+
+
+def test_a_refresh_is_judged_by_its_new_takes_alone():
+    takes = takes_of(Wearer(), repetitions=1)
+    turned = [dataclasses.replace(t, samples=np.roll(t.samples, 2, axis=1)) for t in takes]
+    refreshed = update(trained("synergy"), turned, refresh=True)
+    assert not any(redo.take for redo in refreshed.verdict.redo)
+    assert [shown.takes for shown in refreshed._shown] == [[1]] * 5
+
+
+def test_a_refresh_leaves_no_stale_combination_and_takes_no_smaller_unit():
+    old, takes = trained(movements=(*MOVEMENTS, "flexion+close")), takes_of(Wearer())
+    with pytest.raises(MyoloopError, match=r"lack flexion\+close.*--drop"):
+        update(old, takes, refresh=True)
+    assert update(old, takes, refresh=True, drop=["flexion+close"]).movements == MOVEMENTS
+    with pytest.raises(MyoloopError, match="unit and gain"):
+        update(old, [dataclasses.replace(take, samples=take.samples / 128) for take in takes])
+
+
+def test_a_bad_lesson_is_suspected_and_can_be_forgotten():
+    wrong = [Take("close", performance("flexion", seconds=20), 1)]
+    update(trained("adaptive"), wrong, adapt=True).save("bad.myo")
+    assert "--forget-cues" in myoloop("inspect", "bad.myo").out
+    assert myoloop("update", "bad.myo", "-o", "good.myo", "--forget-cues").status == 0
+    assert load("good.myo") == trained("adaptive")
