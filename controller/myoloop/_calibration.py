@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from myoloop._enums import METHODS, text_of
+from myoloop._enums import METHODS, flagged, text_of
 from myoloop._errors import MyoloopError, blamed_on
 from myoloop._files import check_replaceable, check_writable, replace_file
 from myoloop._movements import Dof
@@ -158,6 +158,10 @@ class Calibration:
     @property
     def _is_trained(self) -> bool:
         return bool(self._view.model.positive_dofs | self._view.model.negative_dofs)
+
+    @property
+    def _two_way_dofs(self) -> list[str]:
+        return flagged(self._view.model.positive_dofs & self._view.model.negative_dofs, self.dofs)
 
     def _check_trained(self) -> None:
         if not self._is_trained:

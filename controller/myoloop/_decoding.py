@@ -28,7 +28,7 @@ class Decisions:
     dofs: tuple[str, ...]
     t_s: NDArray[np.float64]  # the end of the window, counted from the first sample
     intent: NDArray[np.float64]  # -1 to 1, smoothed; 0 in a hold
-    raw: NDArray[np.float64]  # the model's output, only clipped to its range
+    raw: NDArray[np.float64]  # the output of the model in use, only clipped to its range
     state: NDArray[np.str_]
     reason: NDArray[np.str_]  # why the state is not "run"; empty when it is
 
@@ -37,12 +37,15 @@ class Decisions:
 
 
 class Decoder:
-    """Decodes one stream, block by block. How it is cut into blocks changes nothing."""
+    """Decodes one stream, block by block. How it is cut into blocks changes nothing.
 
-    def __init__(self, calibration: Calibration) -> None:
+    Unless it is `supervised`, a bad channel is decoded like any other, by the stored model.
+    """
+
+    def __init__(self, calibration: Calibration, *, supervised: bool = True) -> None:
         calibration._check_trained()
         self._calibration = calibration
-        self._device = VirtualDevice(calibration)
+        self._device = VirtualDevice(calibration, supervised)
         self._next_index = 0
         self._target: Target | None = None
         self._cue_start = 0
@@ -116,6 +119,6 @@ class Decoder:
         return np.concatenate(decided, dtype=decided[0].dtype)
 
 
-def decode(calibration: Calibration, samples: ArrayLike) -> Decisions:
+def decode(calibration: Calibration, samples: ArrayLike, *, supervised: bool = True) -> Decisions:
     """Decode a whole recording of rows x channels."""
-    return Decoder(calibration).push(samples)
+    return Decoder(calibration, supervised=supervised).push(samples)

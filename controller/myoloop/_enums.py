@@ -1,5 +1,6 @@
 """Python's words for the values of the device's enums, taken from the C headers."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from myoloop._native import ffi
@@ -21,6 +22,16 @@ STATES = words("ml_state", "ML_STATE_")
 PHASES = words("ml_phase", "ML_PHASE_")
 METHODS = words("ml_method", "ML_METHOD_")
 DRIVERS = words("ml_driver_kind", "ML_DRIVER_")
+FAULTS = words("ml_fault", "ML_FAULT_")
+GRIPS = words("ml_grip", "ML_GRIP_")
+MODES = words("ml_mode", "ML_MODE_")
+SLOTS = words("ml_slot", "ML_SLOT_")
+ERRORS = words("ml_error", "ML_ERROR_")
+
+
+def flagged(bits: int, names: Iterable[str]) -> list[str]:
+    """The names whose bits are set, the first being bit 0."""
+    return [name for i, name in enumerate(names) if bits >> i & 1]
 
 
 def value_of(word: str, table: dict[int, str]) -> int:

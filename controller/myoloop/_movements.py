@@ -31,6 +31,7 @@ _SYNONYMS = {
     "closing": "close",
     "fist": "close",
     "opening": "open",
+    "co_contraction": "cocontraction",
 }
 
 
@@ -72,6 +73,7 @@ STANDARD_DOFS = (
     Dof("rotation", "pronation", "supination"),
     Dof("grasp", "close", "open"),
 )
+SWITCH_DOF = Dof("switch", "cocontraction")  # changes the grip, and moves no joint
 
 
 def parse_dof(text: str) -> Dof:
@@ -98,7 +100,7 @@ def known_dofs(declared: Iterable[Dof]) -> list[Dof]:
             raise MyoloopError(f"{quoted(repeated[0])} is declared twice: give each its own name.")
     standard = [
         dof
-        for dof in STANDARD_DOFS
+        for dof in (*STANDARD_DOFS, SWITCH_DOF)
         if dof.name not in names and not dof.movements.keys() & movements
     ]
     return standard + own

@@ -6,6 +6,8 @@ import serial
 
 from myoloop._errors import MyoloopError, listed
 
+PERMISSION_REMEDY = "join its group (usually dialout), and log in again"
+
 
 def open_port(path: str, baud: int, timeout_s: float = 0.0) -> serial.Serial:
     """The port, raw and 8N1, locked against any other program that asks for the lock."""
@@ -26,5 +28,5 @@ def _explain(error: Exception, baud: int) -> str:
         case errno.EBUSY | errno.EAGAIN:
             return "is busy: close the other program that uses it, or give each device its own port"
         case errno.EACCES | errno.EPERM:
-            return "may not be opened by you: join its group (usually dialout), and log in again"
+            return f"may not be opened by you: {PERMISSION_REMEDY}"
     return f"is not a serial port that can run at {baud} baud: check its name and the baud rate"

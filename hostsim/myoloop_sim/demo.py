@@ -14,7 +14,8 @@ from myoloop._fitting.training import train_in
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import REST
 from myoloop._rigs.rig import EMULATED, Rig
-from myoloop._wearing import Snapshot, Wearing
+from myoloop._wearing.snapshot import Snapshot
+from myoloop._wearing.wearing import Wearing
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 
@@ -34,7 +35,7 @@ def run_demo(seed: int) -> None:
 
     wearer = LiveWearer(anatomy)
     wearer.cue(REST)
-    rig = Rig().completed(calibration.dofs, EMULATED, EMULATED)
+    rig = Rig(mode="position").completed(calibration.dofs, EMULATED, EMULATED)
     with Wearing(calibration, wearer, rig) as wearing:
         announce(wearing)
         with Screen() as screen:
@@ -44,7 +45,7 @@ def run_demo(seed: int) -> None:
             }
         last = wearing.snapshot()
 
-    print("Angles that the emulated joints reported over serial, in degrees.")
+    print("Angles that the emulated joints reported over serial, in degrees, in position mode.")
     print("Each keeps the pose that it was found in until the wearer takes it over.")
     print(f"{'movement':<26}" + "".join(f"{title:>10}" for title in _COLUMNS.values()))
     for movement, angles_deg in reached.items():

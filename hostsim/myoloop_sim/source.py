@@ -26,6 +26,7 @@ class LiveWearer(Source):
     """Follows cues. Until it gets one, it goes through a routine of its own."""
 
     def __init__(self, anatomy: Anatomy, speed: float = 1.0) -> None:
+        self.anatomy = anatomy
         self.rate_hz, self.channels = anatomy.rate_hz, anatomy.channels
         self.full_scale, self.preset = FULL_SCALE, usual_raw_preset(anatomy.rate_hz)
         self._wearer = Wearer(anatomy)
@@ -40,7 +41,9 @@ class LiveWearer(Source):
         self._cues.append(movement)
 
     def read(self) -> Values:
-        rows = self._pacer.rows_due()
+        return self.next_rows(self._pacer.rows_due())
+
+    def next_rows(self, rows: int) -> Values:
         if not self._is_cued and self._rows_until_next <= 0:
             self._wearer.intend(next(self._routine))
             self._rows_until_next = round(_ROUTINE_S * self.rate_hz)

@@ -71,7 +71,8 @@ static bool method_is_valid(const ml_setup *setup)
            ml_within(setup->feature_count, has_features, has_features ? ML_MAX_FEATURES : 0) &&
            setup->memory_updates <= (can_learn ? ML_MAX_WINDOWS : 0) &&
            ml_within(setup->dofs_at_once, 1, ML_MAX_DOFS_AT_ONCE) && setup->uses_let <= 1 &&
-           setup->blend_count <= ML_MAX_MOVEMENTS && recipe_is_valid(&setup->recipe);
+           setup->blend_count <= ML_MAX_MOVEMENTS && setup->switch_dofs >> setup->dof_count == 0 &&
+           recipe_is_valid(&setup->recipe);
 }
 
 static bool decoder_is_valid(const ml_setup *setup)
@@ -90,7 +91,7 @@ bool ml_setup_is_valid(const ml_setup *setup)
            filters_are_valid(setup) && dofs_are_valid(setup) && decoder_is_valid(setup);
 }
 
-/* The basis is not checked, since the kernels that read it are safe with any bytes. */
+/* The basis is not checked, nor are the baselines: what reads them is safe with any bytes. */
 static bool model_is_valid(const ml_model *model, const ml_setup *setup)
 {
     bool is_valid = (model->positive_dofs | model->negative_dofs) >> setup->dof_count == 0 &&

@@ -11,6 +11,7 @@ _Static_assert(sizeof(ml_blend) == 16, "stored size");
 _Static_assert(sizeof(ml_model) == 8, "stored size");
 _Static_assert(sizeof(ml_yardstick) == 40, "stored size");
 _Static_assert(sizeof(ml_lesson_head) == 16, "stored size");
+_Static_assert(sizeof(ml_baseline) == 12, "stored size");
 _Static_assert(sizeof(ml_movement_head) == 144, "stored size");
 _Static_assert(sizeof(ml_banked) == 4, "stored size");
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
@@ -83,6 +84,7 @@ static ml_calibration place_calibration(struct ml_arena *arena, const ml_setup *
     calibration.blends = ml_arena_take(arena, setup->blend_count * sizeof(ml_blend));
     calibration.model = ml_arena_take(arena, ml_model_size(setup));
     calibration.lesson = place_lesson(arena, setup);
+    calibration.baselines = ml_arena_take(arena, setup->channel_count * sizeof(ml_baseline));
     calibration.records = ml_arena_take(arena, setup->movement_capacity * record_size(setup));
     return calibration;
 }

@@ -2,49 +2,23 @@
 
 #include "base/bytes.h"
 #include "base/fixed.h"
-#include "base/name.h"
-#include "control/gate.h"
-#include "control/position.h"
 
 enum {
-    UNMOVED_MDEG = 5000
+    LONGEST_JOG_MDEG = 15000,
+    JOG_TICKS = 1000 / ML_TICK_MS,
 };
-
-static bool joint_is_valid(const ml_joint *joint)
-{
-    const int32_t lowest_mdeg = ml_min(joint->negative_mdeg, joint->positive_mdeg);
-    const int32_t highest_mdeg = ml_max(joint->negative_mdeg, joint->positive_mdeg);
-    return ml_name_is_valid(joint->dof) && lowest_mdeg >= -ML_MAX_ANGLE_MDEG &&
-           highest_mdeg <= ML_MAX_ANGLE_MDEG &&
-           ml_within(joint->neutral_mdeg, lowest_mdeg, highest_mdeg) &&
-           ml_within(joint->speed_deg_s, 1, ML_MAX_SPEED_DEG_S);
-}
-
-bool ml_rig_is_valid(const ml_rig *rig)
-{
-    bool is_valid = true;
-    for (size_t p = 0; is_valid && p < ML_PORTS; p++) {
-        const ml_bus *bus = &rig->buses[p];
-        is_valid = bus->driver == ML_DRIVER_NONE ? bus->joint_count == 0 : ml_hand_accepts(bus);
-        for (size_t j = 0; is_valid && j < bus->joint_count; j++) {
-            is_valid = joint_is_valid(&rig->joints[p][j]);
-        }
-    }
-    return is_valid;
-}
 
 void ml_motion_set_rig(ml_motion *motion, const ml_rig *rig)
 {
     for (size_t p = 0; p < ML_PORTS; p++) {
         const ml_bus *bus = &rig->buses[p];
-        if (!ml_equal(bus, &motion->rig.buses[p], sizeof *bus)) {
+        if (!ml_equal(bus, &motion->settings.rig.buses[p], sizeof *bus)) {
             ml_zero(&motion->ports[p], sizeof motion->ports[p]);
-            if (bus->driver != ML_DRIVER_NONE) {
-                ml_hand_init(&motion->ports[p].hand, bus);
-            }
+            ml_hand_init(&motion->ports[p].hand, bus);
         }
     }
-    motion->rig = *rig;
+    motion->settings.rig = *rig;
+    motion->grip = rig->grips >> motion->grip & 1 ? motion->grip : ML_GRIP_POWER;
 }
 
 static uint8_t find_dof(const ml_setup *setup, const char *name)
@@ -59,48 +33,56 @@ static uint8_t find_dof(const ml_setup *setup, const char *name)
 
 void ml_motion_bind(ml_motion *motion, const ml_setup *setup)
 {
-    motion->following_dofs = 0;
+    ml_zero(motion->axes, sizeof motion->axes);
     for (size_t p = 0; p < ML_PORTS; p++) {
         motion->driven_dofs[p] = 0;
-        for (size_t j = 0; j < motion->rig.buses[p].joint_count; j++) {
-            const uint8_t dof = find_dof(setup, motion->rig.joints[p][j].dof);
-            motion->ports[p].dofs[j] = dof;
+        for (size_t j = 0; j < motion->settings.rig.buses[p].joint_count; j++) {
+            const uint8_t dof = find_dof(setup, motion->settings.rig.joints[p][j].dof);
+            motion->ports[p].joints[j].dof = dof;
+            motion->ports[p].joints[j].has_errand = false;
             motion->driven_dofs[p] |= (uint8_t)(dof == ML_NO_DOF ? 0 : 1 << dof);
         }
     }
+    ml_motion_shape(motion);
 }
 
-/* On connecting, a joint's goal is where it is. But one that is found where it was last seen keeps
- * its goal, since a finger grips only while its goal lies beyond the object. */
-static void track_pose(ml_port *port)
+static void shape_joint(ml_motion *motion, size_t p, size_t j)
 {
-    const bool is_ready = port->hand.phase == ML_PHASE_READY;
-    for (size_t j = 0; is_ready && j < port->hand.bus.joint_count; j++) {
-        const int32_t angle_mdeg = port->hand.feedback[j].angle_mdeg;
-        const uint64_t moved_mdeg = ml_magnitude((int64_t)angle_mdeg - port->last_seen_mdeg[j]);
-        if (!port->has_pose || (!port->was_ready && moved_mdeg > UNMOVED_MDEG)) {
-            port->goals_mdeg[j] = angle_mdeg;
-        }
-        port->last_seen_mdeg[j] = angle_mdeg;
+    const ml_rig *rig = &motion->settings.rig;
+    const ml_joint *joint = &rig->joints[p][j];
+    const ml_dof_tuning *tuning = ml_tuning_for(&motion->settings.tuning, joint->dof);
+    const bool has_stroke = p == ML_HAND_PORT && motion->grip != ML_GRIP_POWER;
+    ml_joint_state *state = &motion->ports[p].joints[j];
+    state->travel = ml_travel_of(joint, has_stroke ? &rig->strokes[motion->grip][j] : NULL, tuning);
+    if (state->dof != ML_NO_DOF) {
+        ml_axis *axis = &motion->axes[state->dof];
+        const int32_t length_mdeg = ml_max(ml_travel_length_mdeg(&state->travel), 1);
+        axis->tuning = tuning;
+        axis->pace =
+            ml_min(axis->pace, (joint->speed_deg_s * ML_TICK_MS << ML_PACE_BITS) / length_mdeg);
     }
-    port->has_pose |= is_ready;
-    port->was_ready = is_ready;
 }
 
-uint8_t ml_motion_waiting_dofs(const ml_motion *motion)
+void ml_motion_shape(ml_motion *motion)
 {
-    const int driven_dofs = motion->driven_dofs[ML_HAND_PORT] | motion->driven_dofs[ML_WRIST_PORT];
-    return (uint8_t)(driven_dofs & ~motion->following_dofs);
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        motion->axes[dof].pace = 1 << ML_PACE_BITS;
+    }
+    for (size_t p = 0; p < ML_PORTS; p++) {
+        for (size_t j = 0; j < motion->settings.rig.buses[p].joint_count; j++) {
+            shape_joint(motion, p, j);
+        }
+    }
 }
 
 int32_t ml_motion_held_intent(const ml_motion *motion, size_t dof)
 {
     int32_t sum = 0, count = 0;
     for (size_t p = 0; p < ML_PORTS; p++) {
-        for (size_t j = 0; j < motion->rig.buses[p].joint_count; j++) {
-            if (motion->ports[p].dofs[j] == dof) {
-                sum +=
-                    ml_position_intent(&motion->rig.joints[p][j], motion->ports[p].goals_mdeg[j]);
+        for (size_t j = 0; j < motion->settings.rig.buses[p].joint_count; j++) {
+            const ml_joint_state *joint = &motion->ports[p].joints[j];
+            if (joint->dof == dof && ml_travel_length_mdeg(&joint->travel) > 0) {
+                sum += ml_travel_intent(&joint->travel, joint->goal_mdeg);
                 count++;
             }
         }
@@ -108,51 +90,69 @@ int32_t ml_motion_held_intent(const ml_motion *motion, size_t dof)
     return sum / ml_max(count, 1);
 }
 
-static void hand_over(ml_motion *motion, const ml_model *model, const int16_t *intent)
+bool ml_motion_is_gripping(const ml_motion *motion, size_t dof)
 {
-    const int waiting_dofs = ml_motion_waiting_dofs(motion);
-    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
-        if (waiting_dofs >> dof & 1) {
-            const int32_t held = ml_motion_held_intent(motion, dof);
-            /* An open hand carries nothing, and an untrained side cannot be reached. */
-            const int guarded_dofs = held < 0
-                                         ? model->negative_dofs & ~motion->driven_dofs[ML_HAND_PORT]
-                                         : model->positive_dofs;
-            if (ml_position_is_taken_over(intent[dof], guarded_dofs >> dof & 1 ? held : 0)) {
-                motion->following_dofs |= (uint8_t)(1 << dof);
-            }
-        }
+    const ml_port *hand = &motion->ports[ML_HAND_PORT];
+    bool is_gripping = false;
+    for (size_t j = 0; j < hand->hand.bus.joint_count; j++) {
+        const ml_joint_state *digit = &hand->joints[j];
+        is_gripping |= digit->contact.is_gripping && (dof == ML_NO_DOF || digit->dof == dof);
     }
+    return is_gripping;
 }
 
-static void serve_port(ml_motion *motion, size_t p, ml_reason reason, const int16_t *intent)
+ml_error ml_motion_jog(ml_motion *motion, size_t port, size_t joint, int32_t by_mdeg)
 {
-    ml_port *port = &motion->ports[p];
-    for (size_t j = 0; j < port->hand.bus.joint_count; j++) {
-        const uint8_t dof = port->dofs[j];
-        if (dof != ML_NO_DOF && motion->following_dofs >> dof & 1) {
-            const ml_joint *joint = &motion->rig.joints[p][j];
-            const int32_t wanted_mdeg = ml_position_angle_mdeg(joint, intent[dof]);
-            port->goals_mdeg[j] = ml_gate_pass(reason, joint, port->goals_mdeg[j], wanted_mdeg);
-        }
+    if (port >= ML_PORTS || joint >= motion->settings.rig.buses[port].joint_count ||
+        ml_magnitude(by_mdeg) > LONGEST_JOG_MDEG) {
+        return ML_ERROR_BAD_MESSAGE;
     }
-    port->output_size = (uint8_t)ml_hand_tick(&port->hand, port->goals_mdeg, port->output);
+    if (ml_motion_is_gripping(motion, ML_NO_DOF)) {
+        return ML_ERROR_HAND_NOT_OPEN;
+    }
+    ml_joint_state *state = &motion->ports[port].joints[joint];
+    state->errand_mdeg = ml_saturate((int64_t)state->goal_mdeg + by_mdeg, INT32_MAX);
+    state->has_errand = true;
+    motion->jog_ticks = JOG_TICKS;
+    return ML_OK;
+}
+
+static void lead(ml_motion *motion, size_t dof, ml_reason reason, const ml_model *model,
+                 const int16_t *intent)
+{
+    ml_axis *axis = &motion->axes[dof];
+    const bool has_positive = model && model->positive_dofs >> dof & 1;
+    const bool has_negative = model && model->negative_dofs >> dof & 1;
+    ml_axis_choose_mode(axis, motion->settings.tuning.mode, has_positive && has_negative);
+    if (reason != ML_REASON_NONE) {
+        ml_axis_hold(axis);
+        axis->is_locked &= reason != ML_REASON_RELEASED;
+        return;
+    }
+    const ml_axis_inputs inputs = {
+        .intent = intent[dof],
+        .held = axis->is_following ? 0 : ml_motion_held_intent(motion, dof),
+        .has_positive = has_positive,
+        .has_negative = has_negative,
+        .has_digits = motion->driven_dofs[ML_HAND_PORT] >> dof & 1,
+        .is_gripping = ml_motion_is_gripping(motion, dof),
+    };
+    ml_axis_follow(axis, &inputs);
 }
 
 void ml_motion_tick(ml_motion *motion, ml_reason reason, const ml_model *model,
                     const int16_t *intent)
 {
+    motion->jog_ticks = reason == ML_REASON_JOGGING ? (uint8_t)(motion->jog_ticks - 1) : 0;
     for (size_t p = 0; p < ML_PORTS; p++) {
-        track_pose(&motion->ports[p]);
+        ml_port_sense(&motion->ports[p], &motion->settings.rig, p);
     }
-    if (reason == ML_REASON_NONE) {
-        hand_over(motion, model, intent);
-    } else {
-        motion->following_dofs = 0;
-    }
-    for (size_t p = 0; p < ML_PORTS; p++) {
-        if (motion->rig.buses[p].driver != ML_DRIVER_NONE) {
-            serve_port(motion, p, reason, intent);
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        if (motion->axes[dof].tuning) { /* or else it has no joint */
+            lead(motion, dof, reason, model, intent);
         }
+    }
+    for (size_t p = 0; p < ML_PORTS; p++) {
+        ml_port_drive(&motion->ports[p], &motion->settings.rig, p, reason, motion->axes);
     }
 }

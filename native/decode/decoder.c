@@ -1,45 +1,98 @@
 #include "decode/decoder.h"
 
-#include "base/bytes.h"
+#include "base/channel_set.h"
 #include "calibration/layout.h"
 
 void ml_decoder_place(ml_decoder *decoder, const ml_setup *setup, struct ml_arena *arena)
 {
     *decoder = (ml_decoder){.setup = setup};
     ml_features_place(&decoder->features, setup, arena);
+    ml_supervisor_place(&decoder->supervisor, setup, arena);
     ml_front_end_place(&decoder->front_end, setup, arena);
 }
 
-void ml_decoder_start(ml_decoder *decoder, ml_model *model)
+void ml_decoder_start(ml_decoder *decoder, const ml_calibration *calibration)
 {
-    decoder->model = model;
+    decoder->model = calibration->model;
+    ml_supervisor_start(&decoder->supervisor, calibration->baselines);
     ml_front_end_seek(&decoder->front_end, 0, ML_REASON_SETTLING);
 }
 
-ml_reason ml_decoder_reason(const ml_decoder *decoder)
+void ml_decoder_seek(ml_decoder *decoder, uint32_t index)
 {
-    return ml_model_is_trained(decoder->model) ? decoder->front_end.fault : ML_REASON_UNTRAINED;
+    ml_probes_restart(&decoder->supervisor.probes);
+    ml_front_end_seek(&decoder->front_end, index, ML_REASON_SAMPLES_LOST);
 }
 
-bool ml_decoder_push(ml_decoder *decoder, const int32_t *samples)
+static bool stand_in_fits(const ml_decoder *decoder)
 {
-    if (!ml_front_end_push(&decoder->front_end, samples)) {
-        return false;
+    return decoder->supervisor.left_out_count > 0 &&
+           ml_sets_are_equal(&decoder->stand_in.without, &decoder->supervisor.left_out);
+}
+
+bool ml_decoder_needs_stand_in(const ml_decoder *decoder)
+{
+    return decoder->supervisor.left_out_count > 0 &&
+           !ml_supervisor_has_too_few(&decoder->supervisor) && !stand_in_fits(decoder);
+}
+
+static ml_reason present_reason(const ml_decoder *decoder)
+{
+    const ml_reason objection = ml_supervisor_objection(&decoder->supervisor);
+    if (!ml_model_is_trained(decoder->model)) {
+        return ML_REASON_UNTRAINED;
     }
-    const ml_reason reason = ml_decoder_reason(decoder);
+    if (decoder->front_end.fault != ML_REASON_NONE) {
+        return decoder->front_end.fault;
+    }
+    if (objection != ML_REASON_NONE || decoder->supervisor.left_out_count == 0) {
+        return objection;
+    }
+    if (!stand_in_fits(decoder)) {
+        return ML_REASON_RETRAINING;
+    }
+    return decoder->stand_in.model ? ML_REASON_NONE : ML_REASON_TOO_MANY_BAD_CHANNELS;
+}
+
+/* A hold lasts until a decision ends it, or its zero intent would pass for the wearer's. */
+ml_reason ml_decoder_reason(const ml_decoder *decoder)
+{
+    const ml_reason reason = present_reason(decoder);
+    const bool was_held = decoder->newest.state == ML_STATE_HOLD;
+    return reason == ML_REASON_NONE && was_held ? decoder->newest.reason : reason;
+}
+
+static void decide(ml_decoder *decoder)
+{
+    const ml_reason reason = present_reason(decoder);
+    const bool is_degraded = stand_in_fits(decoder) && decoder->stand_in.model;
     ml_decision *decision = &decoder->newest;
-    *decision = (ml_decision){
-        .end_index = decoder->front_end.next_index,
-        .state = reason == ML_REASON_NONE ? ML_STATE_RUN : ML_STATE_HOLD,
-        .reason = (uint16_t)reason,
-    };
-    const ml_moments *moments = &decoder->front_end.window.moments;
-    const ml_reading reading = ml_read(&decoder->features, decoder->model, moments);
+    *decision = (ml_decision){.end_index = decoder->front_end.next_index};
+    const ml_reading reading =
+        ml_read(&decoder->features, is_degraded ? decoder->stand_in.model : decoder->model,
+                &decoder->front_end.window.moments);
     ml_copy(decision->raw, reading.raw, sizeof decision->raw);
-    if (decision->state == ML_STATE_HOLD) {
+    if (reason != ML_REASON_NONE) {
+        decision->state = ML_STATE_HOLD;
+        decision->reason = (uint16_t)reason;
         decoder->smoother = (ml_smoother){0};
-    } else {
-        ml_smooth(&decoder->smoother, decoder->setup, &reading, decision->intent);
+        return;
     }
-    return true;
+    if (is_degraded) {
+        decision->state = ML_STATE_DEGRADED;
+        decision->reason = (uint16_t)ml_supervisor_first_fault(&decoder->supervisor);
+    }
+    ml_smooth(&decoder->smoother, decoder->setup, &reading, decision->intent);
+}
+
+bool ml_decoder_push(ml_decoder *decoder, const int32_t *samples, bool is_supervised)
+{
+    ml_supervisor *supervisor = &decoder->supervisor;
+    ml_supervisor_push(supervisor, &decoder->front_end, samples,
+                       is_supervised && ml_model_is_trained(decoder->model));
+    const bool is_due = ml_front_end_push(&decoder->front_end, samples, &supervisor->left_out);
+    if (is_due) {
+        decide(decoder);
+    }
+    return is_due;
 }

@@ -3,10 +3,19 @@
 
 #include "decode/smoothing.h"
 #include "signal/front_end.h"
+#include "signal/supervisor.h"
+
+/* A model that was trained without some channels, to stand in while those are left out. */
+typedef struct {
+    ml_channel_set without;
+    ml_model *model; /* NULL if none could be trained */
+} ml_stand_in;
 
 typedef struct {
     const ml_setup *setup;
     ml_model *model;
+    ml_stand_in stand_in;
+    ml_supervisor supervisor;
     ml_front_end front_end;
     ml_features features;
     ml_smoother smoother;
@@ -15,12 +24,18 @@ typedef struct {
 
 void ml_decoder_place(ml_decoder *decoder, const ml_setup *setup, struct ml_arena *arena);
 
-/* Starts at sample 0, with a model that it reads in place. Needs the memory it was placed in to be
- * zero. */
-void ml_decoder_start(ml_decoder *decoder, ml_model *model);
+/* Starts at sample 0, with a calibration that it reads in place. Needs the memory it was placed in
+ * to be zero. */
+void ml_decoder_start(ml_decoder *decoder, const ml_calibration *calibration);
+
+/* Starts afresh at this sample index, after a gap too long to bridge. */
+void ml_decoder_seek(ml_decoder *decoder, uint32_t index);
 
 /* Takes a row as ml_front_end_push does. Returns true if `newest` was renewed. */
-bool ml_decoder_push(ml_decoder *decoder, const int32_t *samples);
+bool ml_decoder_push(ml_decoder *decoder, const int32_t *samples, bool is_supervised);
+
+/* Whether it could run if it had a stand-in for the channels that are left out now. */
+bool ml_decoder_needs_stand_in(const ml_decoder *decoder);
 
 /* Why there is no intent right now. It may be newer than the newest decision. */
 ml_reason ml_decoder_reason(const ml_decoder *decoder);

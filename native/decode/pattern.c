@@ -27,17 +27,22 @@ static void describe_amplitudes(ml_pattern *pattern, const int32_t *amplitudes,
 {
     const size_t channels = pattern->setup->channel_count;
     int16_t *heights = pattern->values;
-    int32_t height_sum = 0;
+    int32_t height_sum = 0, used = 0;
     for (size_t i = 0; i < channels; i++) {
-        const uint64_t power = ml_square(amplitudes[i]), floor = ml_square(floors[i]);
-        const int32_t floored = ml_log2(power + floor);
-        heights[i] = (int16_t)ml_round_shift(floored - ml_log2(floor), POWER_TO_OCTAVE_BITS);
-        pattern->clarities[i] = (int16_t)ml_exp2(ml_min(ml_log2(power) - floored, 0) / 2);
-        height_sum += heights[i];
+        heights[i] = pattern->clarities[i] = 0;
+        if (floors[i] != 0) {
+            const uint64_t power = ml_square(amplitudes[i]), floor = ml_square(floors[i]);
+            const int32_t floored = ml_log2(power + floor);
+            heights[i] = (int16_t)ml_round_shift(floored - ml_log2(floor), POWER_TO_OCTAVE_BITS);
+            pattern->clarities[i] = (int16_t)ml_exp2(ml_min(ml_log2(power) - floored, 0) / 2);
+            height_sum += heights[i];
+            used++;
+        }
     }
-    pattern->level = (int32_t)ml_round_divide(height_sum, (int64_t)channels);
+    pattern->level = (int32_t)ml_round_divide(height_sum, ml_max(used, 1));
     for (size_t i = 0; i < channels; i++) {
-        heights[i] = (int16_t)ml_saturate(heights[i] - pattern->level, PATTERN_LIMIT);
+        heights[i] =
+            floors[i] ? (int16_t)ml_saturate(heights[i] - pattern->level, PATTERN_LIMIT) : 0;
     }
 }
 

@@ -1,7 +1,8 @@
 /* Synergy's description of a window: which muscles work, kept apart from how hard.
  *
  * Each amplitude is floored, and measured in octaves above its floor. Their mean is the level. The
- * pattern is what they differ from it by, and then each channel's weighted correlations.
+ * pattern is what they differ from it by, and then each channel's weighted correlations. A
+ * channel whose floor is 0 has no part in either.
  *
  * Format: a level and a pattern are Q10, the pattern within +-4. The basis keeps a pattern in 8
  * bits, in the finest steps that hold it.

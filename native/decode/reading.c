@@ -14,8 +14,8 @@ ml_reading ml_read(ml_features *features, ml_model *model, const ml_moments *mom
     }
     ml_linear_decode(model, setup, ml_features_of(features, model, moments), reading.outputs);
     if (setup->method == ML_METHOD_SYNERGY) {
-        const ml_yardstick *yardstick = ml_model_basis(model, setup).yardstick;
-        reading.effort = ml_synergy_effort(yardstick, setup, moments, reading.outputs);
+        const ml_basis basis = ml_model_basis(model, setup);
+        reading.effort = ml_synergy_effort(&basis, setup, moments, reading.outputs);
         reading.novelty = features->novelty;
         ml_synergy_scale(&setup->recipe, reading.outputs, reading.effort, reading.raw);
     } else {

@@ -19,16 +19,26 @@ static int32_t strongest(const int16_t *outputs)
     return largest;
 }
 
-int32_t ml_synergy_effort(const ml_yardstick *yardstick, const ml_setup *setup,
-                          const ml_moments *moments, const int16_t *outputs)
+uint64_t ml_synergy_power(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments)
 {
+    uint64_t power = 0;
+    for (size_t i = 0; i < setup->channel_count; i++) {
+        power += basis->floors[i] ? ml_square(moments->amplitudes[i]) >> ML_AMPLITUDE_BITS : 0;
+    }
+    return power;
+}
+
+int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments,
+                          const int16_t *outputs)
+{
+    const ml_yardstick *yardstick = basis->yardstick;
     int64_t weights = 0, weighted_strengths = 0;
     for (size_t dof = 0; dof < setup->dof_count; dof++) {
         const int64_t weight = outputs[dof] * outputs[dof];
         weights += weight;
         weighted_strengths += weight * yardstick->strengths[ml_direction(dof, outputs[dof])];
     }
-    const uint64_t power = ml_total_power(moments, setup);
+    const uint64_t power = ml_synergy_power(basis, setup, moments);
     if (weights == 0 || power <= yardstick->rest_power) {
         return 0;
     }

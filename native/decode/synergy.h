@@ -7,8 +7,11 @@
 
 #include "signal/moments.h"
 
-int32_t ml_synergy_effort(const ml_yardstick *yardstick, const ml_setup *setup,
-                          const ml_moments *moments, const int16_t *outputs);
+/* Of all the channels that have a floor, in Q8 squared counts: below 2^62. */
+uint64_t ml_synergy_power(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments);
+
+int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments,
+                          const int16_t *outputs);
 
 /* The outputs in proportion to the effort, with nothing held back. */
 void ml_synergy_scale(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,

@@ -1,13 +1,18 @@
-/* Work that is too slow for a tick: loading a calibration, and changing one. */
+/* Work that is too slow for a tick: loading a calibration, changing one, and erasing flash. */
 #include "base/bytes.h"
 #include "calibration/layout.h"
 #include "device/state.h"
 #include "training/forget.h"
 #include "training/trainer.h"
 
-bool ml_device_is_busy(const ml_device *device)
+bool ml_device_has_job(const ml_device *device)
 {
     return device->job.phase != ML_JOB_IDLE;
+}
+
+bool ml_device_is_busy(const ml_device *device)
+{
+    return ml_device_has_job(device) || device->storage.store.phase != ML_STORE_IDLE;
 }
 
 bool ml_device_has_work(const ml_device *device)
@@ -26,22 +31,35 @@ ml_error ml_device_begin_upload(ml_device *device, size_t size)
     device->kept_windows = 0;
     device->upload_size = (uint32_t)size;
     device->uploaded_bytes = 0;
+    device->storage.last_upload_ticks = device->now_ticks;
     return ML_OK;
 }
 
 void ml_device_start_job(ml_device *device, ml_job_kind kind)
 {
+    ml_stages *stages = &device->stages;
+    const bool trains = kind == ML_JOB_TRAIN || kind == ML_JOB_LEARN || kind == ML_JOB_STAND_IN;
+    if (trains) {
+        stages->decoder.stand_in = (ml_stand_in){0}; /* the job takes its memory */
+        stages->workshop.left_out =
+            kind == ML_JOB_STAND_IN ? stages->decoder.supervisor.left_out : (ml_channel_set){{0}};
+    }
     device->take.span.is_open = false; /* the job must see frozen data */
-    device->is_sealed = false;
+    device->is_sealed &= kind == ML_JOB_STAND_IN || kind == ML_JOB_ERASE;
     device->job.kind = kind;
-    device->job.cued_windows = kind == ML_JOB_LEARN ? device->stages.cue.waiting : 0;
+    device->job.cued_windows = kind == ML_JOB_LEARN ? stages->cue.waiting : 0;
     device->job.phase = ML_JOB_WAITING;
 }
 
-void ml_device_learn_if_idle(ml_device *device)
+void ml_device_start_own_job(ml_device *device)
 {
-    if (device->is_loaded && device->stages.cue.waiting > 0 && !ml_device_is_busy(device)) {
+    if (!device->is_loaded || ml_device_is_busy(device) || device->take.span.is_open) {
+        return;
+    }
+    if (device->stages.cue.waiting > 0) {
         ml_device_start_job(device, ML_JOB_LEARN);
+    } else if (ml_decoder_needs_stand_in(&device->stages.decoder)) {
+        ml_device_start_job(device, ML_JOB_STAND_IN);
     }
 }
 
@@ -52,7 +70,7 @@ static ml_error load(ml_device *device)
         error = ml_device_place_stages(device);
     }
     if (error == ML_OK) {
-        ml_decoder_start(&device->stages.decoder, device->stages.calibration.model);
+        ml_decoder_start(&device->stages.decoder, &device->stages.calibration);
     }
     return error;
 }
@@ -81,6 +99,14 @@ static ml_error do_job(ml_device *device)
         return ml_train(workshop);
     case ML_JOB_FORGET:
         return ml_forget(workshop, &job->forget);
+    case ML_JOB_STAND_IN:
+        return ml_train(workshop);
+    case ML_JOB_RECALL:
+        ml_device_fetch_recalled(device);
+        return load(device);
+    case ML_JOB_ERASE:
+        ml_store_erase_spare(&device->storage.store);
+        return ML_OK; /* or else what is programmed next will not read back */
     }
     return ML_ERROR_UNKNOWN_MESSAGE;
 }
@@ -98,7 +124,6 @@ static void finish_load(ml_device *device)
     device->is_sealed = device->is_loaded = device->job.error == ML_OK;
     device->last_samples_ticks = device->now_ticks;
     ml_motion_bind(&device->motion, device->is_loaded ? device->stages.calibration.setup : NULL);
-    ml_device_report(device, ML_EVENT_LOADED, device->job.error);
 }
 
 static void finish_training(ml_device *device)
@@ -108,9 +133,9 @@ static void finish_training(ml_device *device)
     if (job->error == ML_OK) {
         ml_copy_aligned(stages->calibration.model, stages->workshop.model,
                         ml_model_size(stages->calibration.setup));
-        ml_device_report(device, ML_EVENT_MODEL_SWAPPED, (unsigned)job->cued_windows);
+        ml_device_report(device, ML_EVENT_MODEL_SWAPPED, 0, (unsigned)job->cued_windows);
     } else {
-        ml_device_report(device, ML_EVENT_TRAINING_FAILED, job->error);
+        ml_device_report(device, ML_EVENT_TRAINING_FAILED, 0, job->error);
     }
     ml_cue_release(&stages->cue, job->cued_windows);
     /* A checksum after each cued window would take longer than learning it. */
@@ -120,19 +145,46 @@ static void finish_training(ml_device *device)
     }
 }
 
-void ml_device_finish_job(ml_device *device)
+static void finish_stand_in(ml_device *device)
+{
+    const ml_workshop *workshop = &device->stages.workshop;
+    device->stages.decoder.stand_in =
+        (ml_stand_in){workshop->left_out, device->job.error == ML_OK ? workshop->model : NULL};
+    ml_device_report(device, ML_EVENT_STAND_IN, 0, device->job.error);
+}
+
+bool ml_device_finish_job(ml_device *device)
 {
     if (device->job.phase != ML_JOB_DONE) {
-        return;
+        return false;
     }
-    if (device->job.kind == ML_JOB_LOAD) {
+    switch (device->job.kind) {
+    case ML_JOB_LOAD:
         finish_load(device);
-    } else if (device->job.kind != ML_JOB_FORGET) {
+        ml_device_report(device, ML_EVENT_LOADED, 0, device->job.error);
+        device->last_job_error = device->job.error;
+        break;
+    case ML_JOB_TRAIN:
+    case ML_JOB_LEARN:
         finish_training(device);
+        device->last_job_error = device->job.error;
+        break;
+    case ML_JOB_FORGET:
+        device->last_job_error = device->job.error;
+        break;
+    case ML_JOB_STAND_IN:
+        finish_stand_in(device);
+        break;
+    case ML_JOB_RECALL:
+        finish_load(device);
+        ml_device_finish_recall(device);
+        break;
+    case ML_JOB_ERASE:
+        ml_store_erased(&device->storage.store);
+        break;
     }
-    device->last_job_error = device->job.error;
     device->job.phase = ML_JOB_IDLE;
-    ml_device_learn_if_idle(device);
+    return true;
 }
 
 ml_error ml_device_load(ml_device *device, const uint8_t *image, size_t size)

@@ -9,6 +9,7 @@ static void place(ml_stages *stages, const ml_setup *setup, struct ml_arena *are
 {
     ml_decoder_place(&stages->decoder, setup, arena);
     stages->unpacked_row = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+    stages->reported_out = (ml_channel_set){{0}};
     ml_cue_place(&stages->cue, setup, arena);
     ml_workshop_place(&stages->workshop, &stages->calibration, setup, arena);
 }

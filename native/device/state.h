@@ -5,10 +5,12 @@
 
 #include <stdatomic.h>
 
-#include "control/motion.h"
+#include "control/grips.h"
 #include "decode/decoder.h"
 #include "link/outbox.h"
 #include "myoloop/device.h"
+#include "recorder/recorder.h"
+#include "store/store.h"
 #include "training/cue.h"
 #include "training/take.h"
 
@@ -17,6 +19,9 @@ typedef enum {
     ML_JOB_TRAIN,
     ML_JOB_LEARN, /* cued windows, and then train */
     ML_JOB_FORGET,
+    ML_JOB_STAND_IN, /* train without the channels that are left out */
+    ML_JOB_RECALL,   /* load from flash */
+    ML_JOB_ERASE,
 } ml_job_kind;
 
 /* The only thing that the two contexts write in turn. Storing it hands over all that a job uses. */
@@ -41,13 +46,31 @@ typedef struct {
     ml_decoder decoder;
     int32_t *unpacked_row;
     ml_cue cue;
-    ml_workshop workshop;
+    ml_workshop workshop; /* between jobs, its model may be the decoder's stand-in */
+    ml_channel_set reported_out;
 } ml_stages;
+
+/* Between the calibration in memory and those in flash. */
+typedef struct {
+    ml_store store;
+    uint8_t good_slot;     /* the first whose calibration is not known to be damaged */
+    uint8_t recalled_slot; /* what an ML_JOB_RECALL loads */
+    bool is_restoring;     /* that was asked for, and is to be stored as current */
+    uint32_t last_upload_ticks;
+} ml_storage;
+
+typedef struct {
+    bool is_down;
+    uint16_t link_ticks; /* for which the link holds it down */
+    uint16_t down_ticks; /* so far */
+} ml_button_state;
 
 struct ml_device {
     size_t memory_size;
     ml_clock clock;
     uint32_t now_ticks;
+    uint32_t sensor_rate_millihertz;
+    uint16_t sensor_channels;
 
     ml_stages stages;
     bool is_loaded; /* until then, the fast context keeps out of `stages` */
@@ -58,12 +81,18 @@ struct ml_device {
     uint32_t kept_windows; /* by the latest take or cue */
     ml_job job;
     ml_error last_job_error;
+    ml_storage storage;
 
     bool has_new_samples;
     uint32_t last_samples_ticks;
+    uint8_t link_samples_ticks; /* for which the home's own sensor is ignored */
+    ml_button_state buttons[ML_BUTTON_COUNT];
+    ml_grip_switch grip_switch;
     bool is_paused;
     ml_reason reason;
     ml_motion motion;
+    uint16_t reported_faults[ML_PORTS];
+    ml_recorder recorder;
 
     ml_frame_reader inbox;
     ml_outbox outbox;
@@ -76,11 +105,30 @@ size_t ml_device_image_room(const ml_device *device);
 ml_error ml_device_place_stages(ml_device *device);
 
 /* jobs.c */
-bool ml_device_is_busy(const ml_device *device);
+bool ml_device_has_job(const ml_device *device);
+bool ml_device_is_busy(const ml_device *device); /* with a job, or with writing flash */
 ml_error ml_device_begin_upload(ml_device *device, size_t size);
 void ml_device_start_job(ml_device *device, ml_job_kind kind);
-void ml_device_learn_if_idle(ml_device *device);
-void ml_device_finish_job(ml_device *device);
+void ml_device_start_own_job(ml_device *device); /* if one is needed, and may start */
+bool ml_device_finish_job(ml_device *device);
 
-/* device.c */
-void ml_device_report(ml_device *device, ml_event_kind kind, unsigned detail);
+/* samples.c */
+void ml_device_watch_samples(ml_device *device);
+
+/* buttons.c */
+bool ml_device_button_is_down(const ml_device *device, ml_button button);
+void ml_device_watch_buttons(ml_device *device);
+ml_error ml_device_change_grip(ml_device *device, size_t grip);
+
+/* storage.c */
+bool ml_device_is_parked(const ml_device *device);
+ml_error ml_device_save(ml_device *device, size_t kind);
+ml_error ml_device_restore(ml_device *device, size_t slot);
+void ml_device_fetch_recalled(ml_device *device);
+void ml_device_finish_recall(ml_device *device);
+void ml_device_tend_storage(ml_device *device);
+
+/* reports.c */
+void ml_device_post(ml_device *device, ml_message_type type, const void *payload, size_t size);
+void ml_device_report(ml_device *device, ml_event_kind kind, size_t subject, unsigned detail);
+void ml_device_report_faults(ml_device *device);

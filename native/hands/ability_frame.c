@@ -112,9 +112,11 @@ ml_ability_verdict ml_ability_judge(const uint8_t *frame, size_t size, uint8_t a
         return ML_ABILITY_DAMAGED;
     }
     /* Zeros pass the checksum, and 72 of them would read as a wide-open hand. */
-    const bool is_echo = frame[0] == address && (size == POLL_BYTES || size == GOALS_BYTES);
-    if (is_echo || is_all_zero(frame, size)) {
-        return ML_ABILITY_HARMLESS;
+    if (is_all_zero(frame, size)) {
+        return ML_ABILITY_ZEROS;
+    }
+    if (frame[0] == address && (size == POLL_BYTES || size == GOALS_BYTES)) {
+        return ML_ABILITY_ECHO;
     }
     return has_reply_size(frame, size) ? ML_ABILITY_REPLY : ML_ABILITY_DAMAGED;
 }
@@ -130,6 +132,7 @@ void ml_ability_decode(const uint8_t *frame, size_t size, ml_joint_feedback *fee
             .angle_mdeg = mdeg_from_counts(closing_sign(joint) * position),
             .current_ma = ma_from_counts(has_current ? closing_sign(joint) * current : 0),
             .is_limited = limit_bits >> joint & 1,
+            .is_hot = feedback[joint].is_hot && limit_bits >> joint & 1,
         };
     }
 }

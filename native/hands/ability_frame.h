@@ -6,13 +6,10 @@
 
 #include "hands/hand.h"
 
-enum {
-    ML_ABILITY_JOINTS = 6
-};
-
 typedef enum {
     ML_ABILITY_REPLY,
-    ML_ABILITY_HARMLESS, /* an adapter's doing: stray zeros, or the echo of a command */
+    ML_ABILITY_ECHO,
+    ML_ABILITY_ZEROS, /* some RS-485 adapters add them around frames */
     ML_ABILITY_DAMAGED,
 } ml_ability_verdict;
 

@@ -9,11 +9,13 @@ typedef struct {
     /* Zeroes hand->quiet_ticks whenever every joint has answered. */
     void (*receive)(ml_hand *hand, uint8_t byte);
 
-    size_t (*tick)(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out);
+    size_t (*tick)(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uint8_t *out);
 
     /* Goes back to the start of the handshake, when answers have stopped. NULL if the phase says
      * all that there is to say about it. */
     void (*restart)(ml_hand *hand);
+
+    void (*revive)(ml_hand *hand); /* NULL if the hand recovers by itself */
 } ml_hand_driver;
 
 extern const ml_hand_driver ml_ability_driver;

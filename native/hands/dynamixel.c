@@ -2,8 +2,8 @@
  *
  * Each step is one request: perhaps some writes, which nobody answers, then one read. It repeats
  * until every servo has answered, and what they say decides the next step. A write is therefore
- * believed only once it has been read back. The driver never turns torque off, changes a mode or
- * reboots, since each of those drops what the wrist is holding. */
+ * believed only once it has been read back. The driver never turns torque off or changes a mode,
+ * since either drops what is held. It reboots only a servo that has shut down, and when asked. */
 #include "base/bytes.h"
 #include "base/fixed.h"
 #include "hands/driver.h"
@@ -13,8 +13,10 @@ typedef enum {
     /* The handshake. It waits on a broadcast, not a ping, so that while one servo is away the
      * watchdogs of the others are still fed. */
     READ_MODE,
+    READ_WATCHDOG,
     PING,
     READ_TORQUE,
+    READ_HEAT,
     READ_POSE,
     ARM_WATCHDOG,
     SET_GOAL_TO_POSE,
@@ -25,14 +27,18 @@ typedef enum {
     MOVE,
     MOVE_AND_CHECK_WATCHDOG,
     MOVE_AND_CHECK_TORQUE,
+    MOVE_AND_CHECK_HEAT,
 } step;
 
 enum {
     /* Longer than a controller takes to restart, and the same as the Ability Hand's time-out. */
     WATCHDOG_MS = 300,
     WATCHDOG_ARMED = WATCHDOG_MS / 20,
+    WATCHDOG_TRIPPED = 0xFF,
+    HOT_CELSIUS = 65, /* an XL330 shuts down at 70 */
+    COOL_CELSIUS = 55,
     LATE_TICKS = 2,       /* a USB adapter may sit on a reply for 16 ms */
-    ROUNDS_PER_CHECK = 4, /* how many plain moves come between two checks */
+    ROUNDS_PER_CHECK = 3, /* how many plain moves come between two checks */
     SLOWEST_BAUD = 57600, /* three ticks a round: any slower, and one lost reply is silence */
 };
 
@@ -54,6 +60,7 @@ static const ml_dxl_field TORQUE = {64, 1};
 static const ml_dxl_field WATCHDOG = {98, 1};
 static const ml_dxl_field GOAL = {116, 4};
 static const ml_dxl_field MOTION = {126, 10}; /* current (2), velocity (4), position (4) */
+static const ml_dxl_field HEAT = {144, 3};    /* voltage (2), temperature */
 
 /* Units */
 
@@ -98,6 +105,10 @@ static ml_dxl_field field_read_by(step current)
     case ENABLE_TORQUE:
     case MOVE_AND_CHECK_TORQUE:
         return TORQUE;
+    case READ_HEAT:
+    case MOVE_AND_CHECK_HEAT:
+        return HEAT;
+    case READ_WATCHDOG:
     case ARM_WATCHDOG:
     case MOVE_AND_CHECK_WATCHDOG:
         return WATCHDOG;
@@ -125,17 +136,32 @@ static void add_poses(ml_dxl_request *request, const ml_dynamixel *self)
     ml_dxl_add_sync_write(request, GOAL, self->limp, positions);
 }
 
-static void add_goals(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg)
+static void add_goals(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg,
+                      uint8_t servos)
 {
     int32_t positions[ML_DXL_MAX_SERVOS] = {0};
     for (int joint = 0; joint < request->bus->joint_count; joint++) {
         positions[joint] = position_from_mdeg(&self->servos[joint], goals_mdeg[joint]);
     }
-    ml_dxl_add_sync_write(request, GOAL, EVERY_SERVO, positions);
+    ml_dxl_add_sync_write(request, GOAL, servos, positions);
 }
 
-static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg)
+/* Those that may have torque, and whose angles can be told in counts. */
+static uint8_t commandable(const ml_dynamixel *self)
 {
+    int servos = 0;
+    for (int joint = 0; joint < ML_DXL_MAX_SERVOS; joint++) {
+        servos |= self->servos[joint].has_turn << joint;
+    }
+    return (uint8_t)(servos & ~self->limp);
+}
+
+static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg,
+                    bool is_urgent)
+{
+    if (self->step >= MOVE || is_urgent) {
+        add_goals(request, self, goals_mdeg, commandable(self));
+    }
     switch (self->step) {
     case PING:
         ml_dxl_add_ping(request, self->pinged_joint);
@@ -150,25 +176,44 @@ static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int
     case ENABLE_TORQUE:
         add_setting(request, TORQUE, self->limp, 1);
         break;
-    case MOVE:
-    case MOVE_AND_CHECK_WATCHDOG:
-    case MOVE_AND_CHECK_TORQUE:
-        add_goals(request, self, goals_mdeg);
-        break;
     default:
         break;
     }
     ml_dxl_add_sync_read(request, field_read_by(self->step));
 }
 
-static size_t tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
+static void restart(ml_hand *hand)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    self->step = READ_MODE;
+    self->pinged_joint = 0;
+    self->awaited = 0;
+}
+
+static void revive(ml_hand *hand)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    for (int joint = 0; joint < hand->bus.joint_count; joint++) {
+        self->to_reboot |= (uint8_t)(self->shut_down & !hand->feedback[joint].is_hot << joint);
+    }
+}
+
+static size_t tick(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uint8_t *out)
 {
     ml_dynamixel *self = &hand->state.dynamixel;
     if (self->wait_ticks > 0 && --self->wait_ticks > 0) {
         return 0;
     }
     ml_dxl_request request = {.bus = &hand->bus, .bytes = out};
-    compose(&request, self, goals_mdeg);
+    self->to_reboot &= self->shut_down;
+    if (self->to_reboot) {
+        const int joint = ml_bit_length(self->to_reboot) - 1;
+        self->shut_down &= (uint8_t)~(1 << joint);
+        ml_dxl_add_reboot(&request, joint);
+        restart(hand);
+    } else {
+        compose(&request, self, goals_mdeg, is_urgent);
+    }
     self->awaited = request.answering;
     self->is_amiss = false;
     self->wait_ticks = (uint8_t)(ml_dxl_wire_ticks(&request) + LATE_TICKS);
@@ -198,53 +243,85 @@ static void note_motion(ml_joint_feedback *feedback, const ml_dxl_servo *servo,
     feedback->angle_mdeg = mdeg_from_position(servo, (int32_t)ml_get_u32(&motion[6]));
 }
 
+static void put_bit(uint8_t *servos, int joint, bool is_set)
+{
+    *servos = (uint8_t)((*servos & ~(1 << joint)) | is_set << joint);
+}
+
+static bool expect(ml_hand *hand, bool is_so, ml_fault otherwise)
+{
+    if (!is_so) {
+        ml_symptoms_note(&hand->symptoms, otherwise);
+    }
+    return is_so;
+}
+
+/* For a servo that has been told to turn it on. */
+static bool take_torque(ml_hand *hand, int joint, bool has_torque)
+{
+    ml_dynamixel *self = &hand->state.dynamixel;
+    const bool is_shut_down = !has_torque && hand->feedback[joint].is_limited;
+    const ml_fault lesser =
+        self->step == ENABLE_TORQUE ? ML_FAULT_MISCONFIGURED : ML_FAULT_RESTARTED;
+    put_bit(&self->limp, joint, !has_torque);
+    put_bit(&self->shut_down, joint, is_shut_down);
+    return expect(hand, has_torque, is_shut_down ? ML_FAULT_SHUT_DOWN : lesser);
+}
+
 /* Takes one servo's data for the present step, and says whether it is as it should be. */
 static bool take_answer(ml_hand *hand, int joint, const uint8_t *data)
 {
     ml_dynamixel *self = &hand->state.dynamixel;
     ml_dxl_servo *servo = &self->servos[joint];
+    ml_joint_feedback *feedback = &hand->feedback[joint];
     const bool is_limp = self->limp >> joint & 1;
     switch (self->step) {
     case READ_MODE:
         servo->is_multi_turn = data[1] == MODE_MULTI_TURN || data[1] == MODE_CURRENT_LIMITED;
-        return data[1] == MODE_POSITION || servo->is_multi_turn;
+        return expect(hand, data[1] == MODE_POSITION || servo->is_multi_turn,
+                      ML_FAULT_MISCONFIGURED);
+    case READ_WATCHDOG: /* a trip from before this driver started is not news */
+        expect(hand, data[0] != WATCHDOG_TRIPPED || !servo->has_turn, ML_FAULT_WATCHDOG_TRIPPED);
+        return true;
     case PING:
         servo->ua_per_count = ua_per_count(ml_get_u16(data));
         return true;
     case READ_TORQUE:
-        self->limp = (uint8_t)((self->limp & ~(1 << joint)) | (data[0] == 0) << joint);
+        put_bit(&self->limp, joint, data[0] == 0);
+        return true;
+    case READ_HEAT:
+    case MOVE_AND_CHECK_HEAT:
+        feedback->is_hot = data[2] >= (feedback->is_hot ? COOL_CELSIUS : HOT_CELSIUS);
         return true;
     case READ_POSE:
         note_pose(servo, data, is_limp);
         return true;
     case ARM_WATCHDOG:
+        return expect(hand, data[0] == WATCHDOG_ARMED, ML_FAULT_MISCONFIGURED);
     case MOVE_AND_CHECK_WATCHDOG:
-        return data[0] == WATCHDOG_ARMED;
+        return expect(hand, data[0] == WATCHDOG_ARMED,
+                      data[0] == WATCHDOG_TRIPPED ? ML_FAULT_WATCHDOG_TRIPPED : ML_FAULT_RESTARTED);
     case SET_GOAL_TO_POSE: /* refused if the servo lies outside its own position limits */
-        return !is_limp || (int32_t)ml_get_u32(data) == servo->pose;
+        return expect(hand, !is_limp || (int32_t)ml_get_u32(data) == servo->pose,
+                      ML_FAULT_MISCONFIGURED);
     case ENABLE_TORQUE:
     case MOVE_AND_CHECK_TORQUE:
-        return data[0] == 1;
+        return take_torque(hand, joint, data[0] == 1);
     default:
-        note_motion(&hand->feedback[joint], servo, data);
+        note_motion(feedback, servo, data);
         return true;
     }
 }
 
-static void restart(ml_hand *hand)
-{
-    ml_dynamixel *self = &hand->state.dynamixel;
-    self->step = READ_MODE;
-    self->pinged_joint = 0;
-    self->awaited = 0;
-}
-
 static step next_move(ml_dynamixel *self)
 {
-    if (self->step != MOVE || ++self->rounds % ROUNDS_PER_CHECK != 0) {
+    const int checks = MOVE_AND_CHECK_HEAT - MOVE;
+    if (self->step != MOVE) {
         return MOVE;
     }
-    return self->rounds / ROUNDS_PER_CHECK % 2 ? MOVE_AND_CHECK_WATCHDOG : MOVE_AND_CHECK_TORQUE;
+    self->rounds = (uint8_t)((self->rounds + 1) % (checks * ROUNDS_PER_CHECK));
+    return self->rounds % ROUNDS_PER_CHECK ? MOVE
+                                           : (step)(MOVE + 1 + self->rounds / ROUNDS_PER_CHECK);
 }
 
 /* Every servo has answered. */
@@ -304,8 +381,10 @@ static void receive(ml_hand *hand, uint8_t byte)
     const ml_dxl_verdict verdict = ml_dxl_parse(&hand->state.dynamixel.parser, byte, &packet);
     if (verdict == ML_DXL_DAMAGED) {
         hand->bad_frames++;
-    } else if (verdict == ML_DXL_COMPLETE && packet.body[0] == STATUS) { /* or else it is echo */
+    } else if (verdict == ML_DXL_COMPLETE && packet.body[0] == STATUS) {
         take_status(hand, &packet);
+    } else if (verdict == ML_DXL_COMPLETE) {
+        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
     }
 }
 
@@ -323,4 +402,4 @@ static bool accepts(const ml_bus *bus)
 }
 
 const ml_hand_driver ml_dynamixel_driver = {
-    .accepts = accepts, .receive = receive, .tick = tick, .restart = restart};
+    .accepts = accepts, .receive = receive, .tick = tick, .restart = restart, .revive = revive};

@@ -21,9 +21,11 @@ typedef struct {
     ml_dxl_servo servos[ML_DXL_MAX_SERVOS];
     uint8_t step;
     uint8_t pinged_joint;
-    uint8_t rounds;     /* plain moves, which time the checks; it wraps */
+    uint8_t rounds;     /* plain moves, which time the checks */
     uint8_t wait_ticks; /* until the next request */
     uint8_t awaited;    /* the servos that have yet to answer this request */
     uint8_t limp;       /* the servos that this handshake found with torque off */
-    bool is_amiss;      /* an answer to this request was not what it should be */
+    uint8_t shut_down;  /* the servos that have turned their own torque off */
+    uint8_t to_reboot;
+    bool is_amiss; /* an answer to this request was not what it should be */
 } ml_dynamixel;

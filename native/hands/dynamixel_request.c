@@ -6,6 +6,7 @@
 enum {
     BROADCAST_ID = 254,
     PING = 0x01,
+    REBOOT = 0x08,
     SYNC_READ = 0x82,
     SYNC_WRITE = 0x83,
     SYNC_PREFIX_BYTES = 5, /* instruction, address (2), size (2) */
@@ -29,6 +30,12 @@ void ml_dxl_add_ping(ml_dxl_request *request, int joint)
     request->answering = (uint8_t)(1 << joint);
     request->reply_count = 1;
     request->reply_data_bytes = ML_DXL_PING_DATA_BYTES;
+}
+
+void ml_dxl_add_reboot(ml_dxl_request *request, int joint)
+{
+    add(request, request->bus->ids[joint], (const uint8_t[]){REBOOT}, 1);
+    request->reply_count = 1; /* which takes time on the wire, but is not waited for */
 }
 
 void ml_dxl_add_sync_read(ml_dxl_request *request, ml_dxl_field field)

@@ -26,6 +26,8 @@ enum {
 
 void ml_dxl_add_ping(ml_dxl_request *request, int joint);
 
+void ml_dxl_add_reboot(ml_dxl_request *request, int joint);
+
 /* Reads from every servo. */
 void ml_dxl_add_sync_read(ml_dxl_request *request, ml_dxl_field field);
 

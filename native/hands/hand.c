@@ -53,7 +53,29 @@ void ml_hand_fall_silent(ml_hand *hand)
     }
 }
 
-size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
+void ml_hand_revive(ml_hand *hand)
+{
+    const ml_hand_driver *driver = driver_for(&hand->bus);
+    if (driver && driver->revive) {
+        driver->revive(hand);
+    }
+}
+
+static void name_faults(ml_hand *hand)
+{
+    ml_port_signs signs = {
+        .bad_frames = hand->bad_frames,
+        .is_ready = hand->phase == ML_PHASE_READY,
+        .is_quiet = hand->quiet_ticks > SILENCE_TICKS,
+        .is_gone = hand->is_port_gone,
+    };
+    for (size_t joint = 0; joint < hand->bus.joint_count; joint++) {
+        signs.is_hot |= hand->feedback[joint].is_hot;
+    }
+    hand->faults = ml_faults_next(hand->faults, &hand->symptoms, &signs);
+}
+
+size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uint8_t *out)
 {
     const ml_hand_driver *driver = driver_for(&hand->bus);
     if (!driver) {
@@ -62,5 +84,6 @@ size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out)
     if (hand->quiet_ticks <= SILENCE_TICKS && ++hand->quiet_ticks > SILENCE_TICKS) {
         ml_hand_fall_silent(hand);
     }
-    return driver->tick(hand, goals_mdeg, out);
+    name_faults(hand);
+    return driver->tick(hand, goals_mdeg, is_urgent, out);
 }

@@ -5,12 +5,13 @@
  *
  * The phase turns ML_PHASE_READY only in ml_hand_receive, and leaves it there or in ml_hand_tick.
  * Each time it turns ready, the caller must take the measured angles as its goals before the next
- * tick. In every other phase the goals are ignored, and the hand keeps the last ones it got. */
+ * tick. In every other phase the goals are ignored unless they are urgent, and the hand keeps the
+ * last ones it got. */
 #pragma once
 
 #include "hands/ability.h"
 #include "hands/dynamixel.h"
-#include "myoloop/rig.h"
+#include "hands/faults.h"
 
 enum {
     ML_HAND_OUTPUT_BYTES = 128
@@ -20,6 +21,7 @@ typedef struct {
     int32_t angle_mdeg;
     int16_t current_ma; /* 0 if the hand reports none, or in a unit that is not known */
     bool is_limited;    /* the hand says that it is holding this motor back */
+    bool is_hot;
 } ml_joint_feedback;
 
 typedef struct {
@@ -29,7 +31,11 @@ typedef struct {
     uint32_t good_frames;
     uint32_t bad_frames; /* damaged or error replies; an adapter's echo counts as neither */
 
+    uint16_t faults;   /* a bit for each ml_fault, as of the last tick */
+    bool is_port_gone; /* the caller sets this */
+
     /* Private. */
+    ml_symptoms symptoms;
     uint8_t quiet_ticks; /* since every joint last answered */
     union {
         ml_ability ability;
@@ -49,5 +55,10 @@ void ml_hand_receive(ml_hand *hand, const uint8_t *bytes, size_t size);
 /* Stops trusting the pose until it has been measured again, as when answers stop. */
 void ml_hand_fall_silent(ml_hand *hand);
 
-/* Call once a tick. Writes what to send into `out`, and returns its size. */
-size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, uint8_t *out);
+/* Reboots any servo that has shut itself down and has cooled. It has no torque left to lose, but
+ * this is still for the wearer to ask for. */
+void ml_hand_revive(ml_hand *hand);
+
+/* Call once a tick. Writes what to send into `out`, and returns its size. Urgent goals are sent
+ * even to a hand that does not answer, since it may still hear. */
+size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uint8_t *out);

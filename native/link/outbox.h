@@ -4,7 +4,7 @@
 #include "link/frame.h"
 
 enum {
-    ML_OUTBOX_BYTES = 4096
+    ML_OUTBOX_BYTES = 3072
 };
 
 /* All zero is a valid start. */

@@ -9,11 +9,14 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "base/bytes.h"
 #include "posix/deadline.h"
+#include "posix/journal.h"
 
 enum {
     NS_PER_S = 1000000000,
@@ -24,8 +27,10 @@ enum {
 
 struct ml_host {
     ml_device *device;
-    int link_fd; /* -1 once the client has gone */
-    int port_fds[ML_PORTS];
+    int link_fd;                   /* -1 once the client has gone */
+    atomic_int port_fds[ML_PORTS]; /* the ticker stores only -1, and the caller only over that */
+    bool are_ports_gone[ML_PORTS]; /* as the device has been told */
+    ml_journal journal;
     pthread_t ticker, worker;
     sem_t work_signal;
     atomic_bool is_stopping;
@@ -68,6 +73,7 @@ static bool read_link(ml_host *host)
     uint8_t bytes[READ_BYTES];
     const ssize_t size = recv(host->link_fd, bytes, sizeof bytes, MSG_DONTWAIT);
     if (size > 0) {
+        ml_journal_add(&host->journal, ML_ENTRY_LINK_INPUT, 0, bytes, (size_t)size);
         ml_device_link_receive(host->device, bytes, (size_t)size);
         write_link(host);
     } else if (size == 0 || has_failed(size)) {
@@ -78,19 +84,26 @@ static bool read_link(ml_host *host)
 
 static void give_up_port(ml_host *host, size_t port)
 {
-    host->port_errnos[port] = errno;
     host->port_fds[port] = -1;
+    host->port_errnos[port] = errno; /* last, since the caller may replace it from here on */
 }
 
 static void read_port(ml_host *host, size_t port)
 {
     uint8_t bytes[READ_BYTES];
-    const ssize_t size =
-        host->port_fds[port] < 0 ? 0 : read(host->port_fds[port], bytes, READ_BYTES);
+    const int fd = host->port_fds[port];
+    const ssize_t size = fd < 0 ? 0 : read(fd, bytes, READ_BYTES);
     if (size > 0) {
+        ml_journal_add(&host->journal, ML_ENTRY_PORT_INPUT, port, bytes, (size_t)size);
         ml_device_port_receive(host->device, port, bytes, (size_t)size);
     } else if (has_failed(size)) {
         give_up_port(host, port);
+    }
+    const bool is_gone = host->port_errnos[port] != 0;
+    if (is_gone != host->are_ports_gone[port]) {
+        host->are_ports_gone[port] = is_gone;
+        ml_journal_add(&host->journal, ML_ENTRY_PORT_GONE, port, &(uint8_t){is_gone}, 1);
+        ml_device_port_gone(host->device, port, is_gone);
     }
 }
 
@@ -99,10 +112,11 @@ static void write_port(ml_host *host, size_t port)
 {
     size_t size;
     const uint8_t *bytes = ml_device_port_output(host->device, port, &size);
-    if (size > 0 && host->port_fds[port] >= 0 &&
-        has_failed(write(host->port_fds[port], bytes, size))) {
+    const int fd = host->port_fds[port];
+    if (size > 0 && fd >= 0 && has_failed(write(fd, bytes, size))) {
         give_up_port(host, port);
     }
+    ml_journal_add(&host->journal, ML_ENTRY_PORT_OUTPUT, port, bytes, size);
 }
 
 /* Answers the link between ticks, so that a tick finds most samples already filtered. */
@@ -128,7 +142,10 @@ static void tick(ml_host *host, uint32_t now_ticks)
     for (size_t port = 0; port < ML_PORTS; port++) {
         read_port(host, port);
     }
-    ml_device_tick(host->device, now_ticks);
+    uint8_t entry[sizeof now_ticks + 1];
+    ml_put_u32(entry, now_ticks);
+    entry[sizeof now_ticks] = ml_device_tick(host->device, now_ticks);
+    ml_journal_add(&host->journal, ML_ENTRY_TICK, 0, entry, sizeof entry);
     for (size_t port = 0; port < ML_PORTS; port++) {
         write_port(host, port);
     }
@@ -208,34 +225,53 @@ static int start_threads(ml_host *host)
     return 0;
 }
 
-static void free_host(ml_host *host)
+static void adopt_port(ml_host *host, size_t port, int fd)
+{
+    if (fd >= 0) {
+        fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) | O_NONBLOCK);
+    }
+    host->port_fds[port] = fd;
+}
+
+void ml_host_free(ml_host *host)
 {
     sem_destroy(&host->work_signal);
     free(host);
 }
 
-ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds)
+ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds, size_t journal_bytes)
 {
-    ml_host *host = calloc(1, sizeof *host);
+    ml_host *host = calloc(1, sizeof *host + journal_bytes);
     if (!host) {
         return NULL;
     }
     host->device = device;
     host->link_fd = link_fd;
+    host->journal.bytes = (uint8_t *)(host + 1);
+    host->journal.capacity = journal_bytes;
+    memset(host->journal.bytes, 1, journal_bytes); /* so that no tick waits for a page */
     for (size_t port = 0; port < ML_PORTS; port++) {
-        host->port_fds[port] = port_fds[port];
-        if (port_fds[port] >= 0) {
-            fcntl(port_fds[port], F_SETFL, fcntl(port_fds[port], F_GETFL) | O_NONBLOCK);
-        }
+        adopt_port(host, port, port_fds[port]);
     }
     sem_init(&host->work_signal, 0, 0);
     const int error = start_threads(host);
     if (error != 0) {
-        free_host(host);
+        ml_host_free(host);
         errno = error;
         return NULL;
     }
     return host;
+}
+
+void ml_host_replace_port(ml_host *host, size_t port, int fd)
+{
+    host->port_errnos[port] = 0;
+    adopt_port(host, port, fd);
+}
+
+size_t ml_host_read_journal(ml_host *host, uint8_t *out, size_t capacity)
+{
+    return ml_journal_take(&host->journal, out, capacity);
 }
 
 ml_host_report ml_host_get_report(const ml_host *host)
@@ -247,6 +283,7 @@ ml_host_report ml_host_get_report(const ml_host *host)
         .worst_lateness_us = host->worst_lateness_us,
         .priority_errno = host->priority_errno,
         .port_errnos = {host->port_errnos[0], host->port_errnos[1]},
+        .has_journal_overflowed = host->journal.has_overflowed,
     };
 }
 
@@ -254,5 +291,4 @@ void ml_host_stop(ml_host *host)
 {
     stop_worker(host);
     pthread_join(host->ticker, NULL);
-    free_host(host);
 }

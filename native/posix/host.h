@@ -5,6 +5,7 @@
 #pragma once
 
 #include "myoloop/device.h"
+#include "posix/entries.h"
 
 typedef struct ml_host ml_host;
 
@@ -19,14 +20,24 @@ typedef struct {
     uint64_t missed_ticks; /* skipped, since their deadlines had passed as well */
     uint32_t worst_lateness_us;
     int priority_errno;        /* why real-time priority was refused, or 0 */
-    int port_errnos[ML_PORTS]; /* why a port was given up, or 0 */
+    int port_errnos[ML_PORTS]; /* why a port is given up, or 0 */
+    bool has_journal_overflowed;
 } ml_host_report;
 
 /* The device and the descriptors belong to the host until it is stopped; it closes none of them.
- * The link must be a socket. An unused port is -1. Returns NULL and sets errno on failure. */
-ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds);
+ * The link must be a socket. An unused port is -1. `journal_bytes` is how much of the journal may
+ * wait to be read, or 0 for none. Returns NULL and sets errno on failure. */
+ml_host *ml_host_start(ml_device *device, int link_fd, const int *port_fds, size_t journal_bytes);
+
+/* For a port that the report shows as given up, whose old descriptor the host no longer uses. */
+void ml_host_replace_port(ml_host *host, size_t port, int fd);
+
+/* For one thread at a time. Returns how many bytes it gave; they may end within an entry. */
+size_t ml_host_read_journal(ml_host *host, uint8_t *out, size_t capacity);
 
 ml_host_report ml_host_get_report(const ml_host *host);
 
-/* Waits for both threads, and frees the host. */
+/* Waits for both threads. The report and the journal can still be read. */
 void ml_host_stop(ml_host *host);
+
+void ml_host_free(ml_host *host);

@@ -1,6 +1,7 @@
 #include "signal/front_end.h"
 
 #include "base/arena.h"
+#include "base/channel_set.h"
 #include "base/fixed.h"
 
 enum {
@@ -35,12 +36,13 @@ void ml_front_end_seek(ml_front_end *front_end, uint32_t index, ml_reason why)
     front_end->loss_debt = 0;
 }
 
-/* Moves the samples into the filters' format. Returns false if any is lost. */
-static bool load_row(ml_front_end *front_end, const int32_t *samples)
+/* Moves the samples into the filters' format. Returns false if one that counts is lost. */
+static bool load_row(ml_front_end *front_end, const int32_t *samples,
+                     const ml_channel_set *left_out)
 {
     bool is_whole = true;
     for (size_t i = 0; i < front_end->setup->channel_count; i++) {
-        is_whole &= samples[i] != ML_SAMPLE_LOST;
+        is_whole &= samples[i] != ML_SAMPLE_LOST || ml_set_has(left_out, i);
         front_end->row[i] = ml_saturate(samples[i], ML_SAMPLE_MAX) * (1 << ML_FILTER_BITS);
     }
     return is_whole;
@@ -82,9 +84,10 @@ static void lose_row(ml_front_end *front_end)
     }
 }
 
-bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples)
+bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples,
+                       const ml_channel_set *left_out)
 {
-    if (samples && load_row(front_end, samples)) {
+    if (samples && load_row(front_end, samples, left_out)) {
         front_end->loss_debt = (uint16_t)ml_max(front_end->loss_debt - 1, 0);
         filter_row(front_end);
         ml_window_add(&front_end->window, front_end->row);

@@ -31,6 +31,7 @@ void ml_front_end_seek(ml_front_end *front_end, uint32_t index, ml_reason why);
 /* Declares that what comes next does not follow on from what came before. */
 void ml_front_end_interrupt(ml_front_end *front_end, ml_reason why);
 
-/* Takes one sample of each channel. The row is lost if it is NULL or has an ML_SAMPLE_LOST in it.
- * Returns true if window.moments were renewed. */
-bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples);
+/* Takes one sample of each channel. The row is lost if it is NULL, or has an ML_SAMPLE_LOST in a
+ * channel that is not left out. Returns true if window.moments were renewed. */
+bool ml_front_end_push(ml_front_end *front_end, const int32_t *samples,
+                       const ml_channel_set *left_out);

@@ -10,15 +10,6 @@ void ml_moments_place(ml_moments *moments, const ml_setup *setup, struct ml_aren
         ml_arena_take(arena, setup->channel_count * sizeof *moments->correlations);
 }
 
-uint64_t ml_total_power(const ml_moments *moments, const ml_setup *setup)
-{
-    uint64_t power = 0;
-    for (size_t i = 0; i < setup->channel_count; i++) {
-        power += ml_square(moments->amplitudes[i]) >> ML_AMPLITUDE_BITS;
-    }
-    return power;
-}
-
 int16_t ml_correlation(int64_t mean_product, int32_t amplitude, int32_t other_amplitude)
 {
     const int64_t largest = (int64_t)amplitude * other_amplitude;

@@ -18,8 +18,5 @@ typedef struct {
 
 void ml_moments_place(ml_moments *moments, const ml_setup *setup, struct ml_arena *arena);
 
-/* Of all the channels together, in Q8 squared counts: below 2^62. */
-uint64_t ml_total_power(const ml_moments *moments, const ml_setup *setup);
-
 /* A mean product over the product of two amplitudes, in the same unit. */
 int16_t ml_correlation(int64_t mean_product, int32_t amplitude, int32_t other_amplitude);

@@ -38,6 +38,9 @@ static void count_variants(ml_draws *draws)
             variants[kind]++;
         }
     }
+    if (calibration->setup->switch_dofs) {
+        return; /* a co-contraction has a meaning, and must not be trained as none */
+    }
     for (size_t dof = 0; dof < calibration->setup->dof_count; dof++) {
         ml_movement found;
         if (ml_find_single(calibration, ml_direction(dof, 1), &found) &&

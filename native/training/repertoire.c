@@ -23,7 +23,7 @@ bool ml_find_parts(const ml_calibration *calibration, ml_entry *entry)
         if (entry->label[dof] == 0) {
             continue;
         }
-        if (count == ML_MAX_DOFS_AT_ONCE ||
+        if (count == ML_MAX_DOFS_AT_ONCE || calibration->setup->switch_dofs >> dof & 1 ||
             !ml_find_single(calibration, ml_direction(dof, entry->label[dof]),
                             &entry->parts[count].single)) {
             return false;

@@ -28,5 +28,5 @@ bool ml_find_single(const ml_calibration *calibration, size_t direction, ml_move
 
 bool ml_find_rest(const ml_calibration *calibration, ml_movement *found);
 
-/* Finds the singles of an entry's label. Returns false if one is missing, or there are too many. */
+/* Finds the singles of an entry's label. Returns false if they cannot all be combined. */
 bool ml_find_parts(const ml_calibration *calibration, ml_entry *entry);

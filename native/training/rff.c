@@ -1,5 +1,6 @@
 #include "training/rff.h"
 
+#include "base/channel_set.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "base/random.h"
@@ -23,13 +24,15 @@ static int8_t draw_frequency(ml_random *random)
     return (int8_t)ml_saturate(ml_round_shift(sum, 8 - ML_FREQUENCY_BITS), INT8_MAX);
 }
 
-static void draw_basis(const ml_basis *basis, const ml_setup *setup)
+static void draw_basis(const ml_basis *basis, const ml_setup *setup, const ml_channel_set *left_out)
 {
     ml_random random = {setup->seed};
     for (size_t row = 0; row < setup->feature_count; row++) {
         basis->offsets[row] = (int16_t)ml_random_between(&random, INT16_MIN, INT16_MAX + 1);
         for (size_t i = 0; i < setup->channel_count; i++) {
-            basis->vectors[row * setup->channel_count + i] = draw_frequency(&random);
+            const int8_t frequency = draw_frequency(&random);
+            basis->vectors[row * setup->channel_count + i] =
+                ml_set_has(left_out, i) ? 0 : frequency;
         }
     }
 }
@@ -67,7 +70,7 @@ ml_error ml_rff_train(ml_workshop *workshop)
     const ml_calibration *calibration = workshop->calibration;
     const ml_setup *setup = calibration->setup;
     const ml_basis basis = ml_model_basis(workshop->model, setup);
-    draw_basis(&basis, setup);
+    draw_basis(&basis, setup, &workshop->left_out);
     workshop->model->sigma =
         ml_lesson_is_empty(calibration) ? choose_sigma(calibration) : calibration->model->sigma;
     if (workshop->model->sigma == 0) {

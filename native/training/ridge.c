@@ -1,5 +1,6 @@
 #include "training/ridge.h"
 
+#include "base/channel_set.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
 #include "training/lesson.h"
@@ -44,6 +45,20 @@ static int64_t add_made_up(ml_workshop *workshop, const ml_entry *entry, int shi
     return ML_BANK_WINDOWS * weight;
 }
 
+/* An input whose sums are all 0 gets a weight of exactly 0. */
+static void leave_out(const ml_system *system, const ml_channel_set *channels)
+{
+    for (size_t i = 0; i < system->inputs; i++) {
+        const bool is_out = ml_set_has(channels, i);
+        for (size_t j = 0; j <= i; j++) {
+            system->gram[ml_triangle(i) + j] *= !is_out && !ml_set_has(channels, j);
+        }
+        for (size_t output = 0; is_out && output < system->outputs; output++) {
+            system->cross[output * system->inputs + i] = 0;
+        }
+    }
+}
+
 ml_error ml_ridge_train(ml_workshop *workshop)
 {
     const ml_calibration *calibration = workshop->calibration;
@@ -64,6 +79,7 @@ ml_error ml_ridge_train(ml_workshop *workshop)
         return ML_ERROR_NO_SIGNAL;
     }
     windows += ml_lesson_recall(calibration, system, shift);
+    leave_out(system, &workshop->left_out);
     return ml_system_solve(system, mean_square, windows << 2 * ML_ONE_BITS, -shift,
                            workshop->model->weights, &workshop->model->shift);
 }

@@ -1,8 +1,10 @@
 #include "training/synergy.h"
 
+#include "base/channel_set.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/synergy.h"
 #include "training/draws.h"
 #include "training/mixture.h"
 #include "training/regression.h"
@@ -39,15 +41,17 @@ static void recall_rest(ml_workshop *workshop)
 }
 
 /* Returns a channel's RMS amplitude over all the directions. */
-static int32_t measure_strengths(ml_workshop *workshop, ml_yardstick *yardstick)
+static int32_t measure_strengths(ml_workshop *workshop, const ml_basis *basis)
 {
+    ml_yardstick *yardstick = basis->yardstick;
     const ml_setup *setup = workshop->calibration->setup;
     recall_rest(workshop);
-    const uint64_t rest = yardstick->rest_power = ml_total_power(&workshop->moments, setup);
+    const uint64_t rest = yardstick->rest_power =
+        ml_synergy_power(basis, setup, &workshop->moments);
     uint64_t channel_powers = 0, directions = 0;
     for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
         if (recall_direction(workshop, direction)) {
-            const uint64_t power = ml_total_power(&workshop->moments, setup);
+            const uint64_t power = ml_synergy_power(basis, setup, &workshop->moments);
             /* Against a movement no stronger than rest, any noise would count as full effort. */
             const uint64_t rise = power > 2 * rest ? power - rest : rest;
             yardstick->strengths[direction] =
@@ -72,7 +76,7 @@ static void choose_floors(ml_workshop *workshop, int32_t typical_amplitude, int3
         const uint64_t power =
             squared_share(workshop->moments.amplitudes[i], setup->recipe.rest_floor) +
             squared_share(typical_amplitude, setup->recipe.signal_floor);
-        floors[i] = ml_clamp(ml_sqrt(power), 1, INT32_MAX);
+        floors[i] = floors[i] ? ml_clamp(ml_sqrt(power), 1, INT32_MAX) : 0;
     }
 }
 
@@ -127,7 +131,10 @@ ml_error ml_synergy_train(ml_workshop *workshop)
 {
     const ml_setup *setup = workshop->calibration->setup;
     const ml_basis basis = ml_model_basis(workshop->model, setup);
-    const int32_t typical_amplitude = measure_strengths(workshop, basis.yardstick);
+    for (size_t i = 0; i < setup->channel_count; i++) {
+        basis.floors[i] = !ml_set_has(&workshop->left_out, i); /* until their sizes are known */
+    }
+    const int32_t typical_amplitude = measure_strengths(workshop, &basis);
     choose_floors(workshop, typical_amplitude, basis.floors);
     store_directions(workshop, &basis);
     workshop->model->sigma =

@@ -28,11 +28,29 @@ ml_error ml_take_open(ml_take *take, const ml_calibration *calibration, const ml
         return ML_ERROR_TOO_MANY_MOVEMENTS;
     }
     ml_copy(opened.label, message->label, ML_MAX_DOFS);
+    opened.baselines = calibration->baselines;
     *take = opened;
     return ML_OK;
 }
 
-bool ml_take_offer(ml_take *take, const ml_front_end *front_end)
+static void extend_baselines(const ml_take *take, const ml_moments *moments,
+                             const ml_probes *probes)
+{
+    const int64_t windows = take->movement.head->window_count;
+    const bool is_rest = ml_dofs_moved(take->label) == 0;
+    for (size_t i = 0; i < probes->setup->channel_count; i++) {
+        ml_baseline *baseline = &take->baselines[i];
+        const int32_t amplitude = moments->amplitudes[i];
+        baseline->lowest = baseline->highest ? ml_min(baseline->lowest, amplitude) : amplitude;
+        baseline->highest = ml_max(baseline->highest, ml_max(amplitude, 1));
+        if (is_rest) {
+            const int64_t sum = baseline->rest_swing * windows + ml_probes_swing(probes, i);
+            baseline->rest_swing = (int32_t)(sum / (windows + 1));
+        }
+    }
+}
+
+bool ml_take_offer(ml_take *take, const ml_front_end *front_end, const ml_probes *probes)
 {
     const size_t channels = front_end->setup->channel_count;
     const ml_moments *moments = &front_end->window.moments;
@@ -46,6 +64,7 @@ bool ml_take_offer(ml_take *take, const ml_front_end *front_end)
         head->take_count++;
         take->has_number = true;
     }
+    extend_baselines(take, moments, probes);
     ml_bank_offer(&take->movement, moments, channels);
     ml_sums_add(&take->movement, moments->amplitudes, channels);
     return true;

@@ -17,7 +17,7 @@ static ml_error (*const TRAINERS[ML_METHOD_COUNT])(ml_workshop *) = {
 void ml_workshop_place(ml_workshop *workshop, const ml_calibration *calibration,
                        const ml_setup *setup, struct ml_arena *arena)
 {
-    workshop->calibration = calibration;
+    *workshop = (ml_workshop){.calibration = calibration};
     workshop->model = ml_arena_take(arena, ml_model_size(setup));
     ml_system_place(&workshop->system, setup, arena);
     ml_moments_place(&workshop->moments, setup, arena);

@@ -6,7 +6,8 @@
 
 typedef struct {
     const ml_calibration *calibration;
-    ml_model *model; /* the new one, while the decoder still reads the calibration's */
+    ml_model *model;         /* the new one, while the decoder still reads the calibration's */
+    ml_channel_set left_out; /* channels that the new model must not depend on */
     ml_system system;
     ml_moments moments;
     ml_features features;

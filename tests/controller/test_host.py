@@ -39,6 +39,7 @@ def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes(
         open_port(hand.port, 460_800) as port,
         HostDevice(trained(), [port.fileno(), None]) as device,
     ):
+        device.set_tuning(Rig(mode="position").tuning_for_device())
         device.set_rig(HAND)
         wait_until(lambda: device.status().ports[0].phase == lib.ML_PHASE_READY)
         device.send_samples(0, counts)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import myoloop
 from myoloop._calibration import aligned_memory
 from myoloop._enums import METHODS
-from myoloop._link.device import RefusedError
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import STANDARD_DOFS
 from myoloop._native import ffi, lib
@@ -19,7 +19,7 @@ from myoloop_sim.wearer import Wearer
 from support.needs import ROOT
 from support.synthetic import blank, performance, takes_of, tampered, trained
 
-BOARD_RAM_BYTES, BOARD_STACK_BYTES = 112 * 1024, 8 * 1024
+BOARD_RAM_BYTES, BOARD_STACK_BYTES = 112 * 1024, 6 * 1024
 
 
 def verdict(data):
@@ -198,6 +198,6 @@ def small(method):
 
 def test_a_device_refuses_a_calibration_that_it_has_no_room_for():
     device = VirtualDevice(trained())
-    with pytest.raises(RefusedError, match="too little memory"):
+    with pytest.raises(myoloop.MyoloopError, match=r"too little memory.*needs 6.* kB.*has 3.* kB"):
         device.upload(trained(channels=32))
     assert device.download() == trained()

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._link.device import RefusedError
+from myoloop._link.refusals import RefusedError
 from myoloop._native import ffi, lib
 from myoloop._rigs.reader import read_rig
 from myoloop._rigs.rig import Rig
@@ -11,8 +13,6 @@ from support.arm import Arm
 from support.goals import commanded_goals
 from support.needs import ROOT
 from support.synthetic import blank, trained
-
-ANGLES = st.integers(-180_000, 180_000)
 
 
 def test_each_movement_drives_its_own_joints():
@@ -90,7 +90,7 @@ def test_a_grip_outlasts_a_hold_until_the_wearer_takes_it_over():
 @pytest.mark.parametrize("hand_deg", [0, 15])
 @pytest.mark.parametrize("path", [None, ROOT / "rigs/ability-and-wrist.toml"])
 def test_a_hand_found_open_can_be_closed_at_once(path, hand_deg):
-    arm = Arm(rig=read_rig(path), hand_deg=hand_deg)
+    arm = Arm(rig=replace(read_rig(path), mode="position"), hand_deg=hand_deg)
     arm.perform("close")
     assert arm.hand.angles_deg[0] > 70
 
@@ -120,24 +120,24 @@ def test_one_silent_port_holds_both_and_the_grip_is_kept(port, reason):
     arm = Arm()
     arm.hand.place_object(50)
     arm.perform("close+flexion", 2)
-    arm.unplugged.add(port)
+    arm.cables[port].carries_replies = False
     arm.perform("close+flexion", 0.2)
     held = arm.goals[-1]
     arm.perform("rest")
     assert (arm.reason, arm.goals[-1]) == (reason, held)
-    arm.unplugged.clear()
+    arm.cables[port].carries_replies = True
     arm.perform("rest")
     assert (arm.reason, arm.goals[-1]) == ("none", held)
-    assert arm.hand.joints[0].squeeze == 1
+    assert arm.hand.joints[0].squeeze > 0.5
 
 
 def test_a_hand_that_comes_back_in_another_pose_is_left_in_it():
     arm = Arm()
     arm.perform("close")
-    arm.unplugged.add(0)
+    arm.cables[0].carries_replies = False
     arm.idle(0.3)
-    arm.hand = type(arm.hand)(start_deg=30)
-    arm.unplugged.clear()
+    arm.cables[0].emulator = arm.hand = type(arm.hand)(start_deg=30)
+    arm.cables[0].carries_replies = True
     arm.idle(0.5)
     assert arm.hand.goals_deg == pytest.approx([30] * 6, abs=0.01)
 
@@ -170,7 +170,7 @@ def test_an_untrained_device_holds():
 def test_a_left_wrist_turns_the_other_way():
     angles = []
     for side in ("right", "left"):
-        arm = Arm(trained(movements=("rest", "close", "pronation")), Rig(side))
+        arm = Arm(trained(movements=("rest", "close", "pronation")), Rig(side, mode="position"))
         arm.perform("pronation")
         angles.append(arm.wrist.angles_deg[0])
     assert angles[0] > 60
@@ -189,20 +189,10 @@ def test_the_device_refuses_an_impossible_rig(field, value):
         arm.device.set_rig(rig)
 
 
-@given(ANGLES, ANGLES, st.integers(1, 1000), *[st.integers(-(2**31), 2**31 - 1)] * 2)
-def test_the_gate_never_passes_a_step_too_large_or_away_from_the_range(a, b, speed, last, wanted):
-    joint = ffi.new("ml_joint *", (b"grasp", a, a, b, speed))
-    goal = lib.ml_gate_pass(lib.ML_REASON_NONE, joint, last, wanted)
-    assert abs(goal - last) <= speed * 10
-    assert min(a, b, last) <= goal <= max(a, b, last)
-    assert lib.ml_gate_pass(lib.ML_REASON_PAUSED, joint, last, wanted) == last
-
-
 @given(st.integers(-16384, 16384), st.sampled_from([1, -1]))
 def test_an_angle_maps_back_to_its_intent_whichever_way_the_joint_turns(intent, sign):
-    joint = ffi.new("ml_joint *", (b"grasp", -20_000 * sign, 5000 * sign, 90_000 * sign, 100))
-    angle = lib.ml_position_angle_mdeg(joint, intent)
-    assert abs(lib.ml_position_intent(joint, angle) - intent) <= 1
+    travel = ffi.new("ml_travel *", (-20_000 * sign, 5000 * sign, 90_000 * sign))
+    assert abs(lib.ml_travel_intent(travel, lib.ml_travel_angle_mdeg(travel, intent)) - intent) <= 1
 
 
 def test_smoothing_averages_and_then_applies_the_dead_zone():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._link.device import RefusedError
 from myoloop._link.frames import pack
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._native import lib
 from myoloop_sim.wearer import Wearer

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop._calibration import aligned_memory
-from myoloop._link.device import Device, RefusedError
+from myoloop._link.device import Device
 from myoloop._link.frames import Frame, FrameReader, encode, pack, sample_payloads
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._native import ffi, lib
 from myoloop._samples import to_counts
@@ -104,7 +105,7 @@ def test_a_client_that_does_not_read_loses_decisions_but_not_its_reply():
         (lib.ML_MSG_UPLOAD, struct.pack("<II", 8, 100) + bytes(8), "OUT_OF_ORDER"),
         (lib.ML_MSG_UPLOAD, struct.pack("<II", 0, 4) + bytes(8), "BAD_MESSAGE"),
         (lib.ML_MSG_UPLOAD, struct.pack("<II", 0, 10**9) + bytes(8), "NO_MEMORY"),
-        (lib.ML_MSG_DOWNLOAD, struct.pack("<I", 10**9), "BAD_MESSAGE"),
+        (lib.ML_MSG_DOWNLOAD, struct.pack("<II", 10**9, 0), "BAD_MESSAGE"),
     ],
 )
 def test_a_bad_request_is_refused_and_changes_nothing(kind, payload, error):
@@ -126,7 +127,7 @@ def test_a_damaged_upload_is_never_run():
     )
 
 
-@given(st.lists(st.builds(Frame, st.integers(0, 13), st.just(0), st.binary(max_size=24))))
+@given(st.lists(st.builds(Frame, st.integers(0, 26), st.just(0), st.binary(max_size=24))))
 def test_arbitrary_requests_leave_a_device_that_can_be_used(frames):
     device = VirtualDevice(trained())
     device._write(b"".join(map(encode, frames)))
@@ -136,9 +137,9 @@ def test_arbitrary_requests_leave_a_device_that_can_be_used(frames):
 
 
 def test_a_device_with_its_own_clock_cannot_be_stepped():
-    memory, size = aligned_memory(10_000), ffi.new("size_t *")
+    memory, size = aligned_memory(16_000), ffi.new("size_t *")
     assert not lib.ml_device_init(memory, 100, lib.ML_CLOCK_HOME)
-    device, step = lib.ml_device_init(memory, 10_000, lib.ML_CLOCK_HOME), encode(Frame(5, 1, b""))
+    device, step = lib.ml_device_init(memory, 16_000, lib.ML_CLOCK_HOME), encode(Frame(5, 1, b""))
     lib.ml_device_link_receive(device, step, len(step))
     reply = bytes(ffi.buffer(lib.ml_device_link_output(device, size), size[0]))
     assert FrameReader().feed(reply) == [(lib.ML_MSG_RESULT, 1, bytes([lib.ML_ERROR_OUT_OF_ORDER]))]

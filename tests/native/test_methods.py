@@ -43,7 +43,7 @@ def windows_by_label(calibration, takes):
 def distance(calibration, reference, samples):
     expected = reference.raw(methods.moments(samples))
     assert expected.max() > 0.5
-    return abs(myoloop.decode(calibration, samples).raw - expected).max()
+    return abs(myoloop.decode(calibration, samples, supervised=False).raw - expected).max()
 
 
 def test_ridge_agrees_with_scikit_learn():
@@ -54,7 +54,9 @@ def test_ridge_agrees_with_scikit_learn():
     model = Ridge(alpha=1, fit_intercept=False).fit(inputs / unit, labels)
     expected = model.predict(methods.amplitudes(methods.moments(stream(5))) / unit)
     expected = np.clip(expected, labels.min(axis=0), labels.max(axis=0))
-    assert myoloop.decode(calibration, stream(5)).raw == pytest.approx(expected, abs=0.001)
+    assert myoloop.decode(calibration, stream(5), supervised=False).raw == pytest.approx(
+        expected, abs=0.001
+    )
 
 
 CASES = {
@@ -94,7 +96,7 @@ def test_learning_while_decoding_matches_float64_at_every_update(options, refere
     holds = [kanoga_trial(5, movement, 1)[400:696] for movement in MOVEMENTS[8:]]
     windows, decoder, worst = (
         methods.moments(np.concatenate(holds)),
-        myoloop.Decoder(calibration),
+        myoloop.Decoder(calibration, supervised=False),
         0,
     )
     for place, (movement, hold) in enumerate(zip(MOVEMENTS[8:], holds, strict=True)):

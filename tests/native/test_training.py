@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._link.device import RefusedError
+from myoloop._link.frames import pack
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import parse_movement
 from myoloop._native import ffi, lib
@@ -30,7 +31,7 @@ def distance_from_float64(takes, stream, rate_hz, preset, dofs=()):
     expected = reference.envelopes(stream, preset, rate_hz)[0] @ weights
     expected = np.clip(expected, labels.min(axis=0), labels.max(axis=0))
     assert expected.max() > 0.3
-    return abs(myoloop.decode(calibration, stream).raw - expected).max()
+    return abs(myoloop.decode(calibration, stream, supervised=False).raw - expected).max()
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 128])
@@ -135,7 +136,7 @@ def test_only_the_tick_swaps_a_model_in():
     counts = to_counts(performance("close"), 0)
     device.request(lib.ML_MSG_TRAIN)
     with pytest.raises(RefusedError, match="busy"):
-        device.open_take(CLOSE, range(1000))
+        device.request(lib.ML_MSG_TAKE, pack("ml_msg_take", label=CLOSE, sample_count=1000))
     lib.ml_device_work(device._native.pointer)
     assert not device.feed(400, counts)["raw"].any()
     device.step()

@@ -1,46 +1,47 @@
-"""The whole device, an emulated hand and wrist, and a synthetic wearer, on one virtual clock."""
+"""A simulated prosthesis and a synthetic wearer, with a record of what was sent."""
 
 import numpy as np
 
-from myoloop._enums import REASONS
-from myoloop._link.virtual import VirtualDevice
+from myoloop._enums import FAULTS, REASONS
 from myoloop._native import lib
 from myoloop._rigs.rig import Rig
-from myoloop._samples import to_counts
-from myoloop_sim.hands import AbilityHand, DynamixelBus
-from myoloop_sim.wearer import Anatomy, Wearer
+from myoloop_sim.electrodes import spoil
+from myoloop_sim.hands import AbilityHand
+from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.wearer import FULL_SCALE, Anatomy, Wearer
 from support.synthetic import trained
-
-TICK_S = 0.01
 
 
 class Arm:
-    def __init__(self, calibration=None, rig=None, hand_deg=15.0, first_tick=0):
+    """In position mode, unless it is given a rig."""
+
+    def __init__(self, calibration=None, rig=None, hand_deg=15.0, **home):
         self.calibration = calibration or trained()
         self.wearer = Wearer(Anatomy(self.calibration.channels, self.calibration.rate_hz))
-        self.device = VirtualDevice(self.calibration)
-        self.rig = (rig or Rig()).completed(self.calibration.dofs, "sim", "sim")
+        self.rig = (rig or Rig(mode="position")).completed(self.calibration.dofs, "sim", "sim")
+        self.hand, self.wrist = emulators_of(self.rig)
+        if isinstance(self.hand, AbilityHand):
+            self.hand = AbilityHand(start_deg=hand_deg)
+        self.device = Prosthesis([self.hand, self.wrist], **home)
+        self.cables = self.device.cables
+        lib.ml_device_load(self.device.pointer, self.calibration._image, self.calibration._size)
+        self.device.set_tuning(self.rig.tuning_for_device())
         self.device.set_rig(self.rig.for_device())
-        self.hand, self.wrist = AbilityHand(start_deg=hand_deg), DynamixelBus(self.rig.wrist.ids)
-        self.unplugged = set()  # of port numbers
+        self.bad_channels = {}  # each with a name in CHANNEL_FAULTS
         self.sent = ([], [])  # for each port, (seconds, bytes)
         self.goals = []  # for each tick, the first finger's and the first servo's
-        self.now_s, self._tick, self._index = 0.0, first_tick, 0
+        self._index = 0
 
     def tick(self, values=None):
         if values is not None:
-            counts = to_counts(values, self.calibration._setup.scale_log2)
-            self.device.send_samples(self._index, counts)
-            self._index += len(counts)
-        self._tick += 1
-        self.now_s += TICK_S
-        lib.ml_device_tick(self.device._native.pointer, self._tick % 2**32)
-        for port, emulator in enumerate((self.hand, self.wrist)):
-            output = self.device.port_output(port)
-            self.sent[port].append((self.now_s, output))
-            reply = emulator.exchange(output, self.now_s)
-            if port not in self.unplugged:
-                self.device.port_receive(port, reply)
+            t_s = (self._index + np.arange(len(values))) / self.calibration.rate_hz
+            for channel, fault in self.bad_channels.items():
+                spoil(values, channel, fault, t_s, FULL_SCALE)
+            self.device.send_samples(self._index, self.calibration._counts(values))
+            self._index += len(values)
+        self.device.tick()
+        for port, cable in self.cables.items():
+            self.sent[port].append((self.now_s, cable.last_sent))
         self.goals.append([port.goals_mdeg[0] / 1000 for port in self.status.ports])
 
     def perform(self, movement, seconds=1.5, effort=1.0):
@@ -48,13 +49,34 @@ class Arm:
         for block in np.array_split(values, round(seconds / TICK_S)):
             self.tick(block)
 
+    def grasp(self, object_deg=50):
+        self.hand.place_object(object_deg)
+        self.perform("rest", 0.7)
+        self.perform("close", 2)
+        assert self.hand.joints[0].squeeze > 0
+
+    def press(self, button, movement="rest", seconds=0.1):
+        lib.ml_device_set_button(self.device.pointer, button, True)
+        self.perform(movement, seconds)
+        lib.ml_device_set_button(self.device.pointer, button, False)
+        self.perform(movement, 0.02)
+
     def stall(self, seconds):
-        self._tick += round(seconds / TICK_S)
-        self.now_s += seconds
+        self.device.ticks += round(seconds / TICK_S)
 
     def idle(self, seconds):
         for _ in range(round(seconds / TICK_S)):
             self.tick()
+
+    def events(self, kind):
+        return [(event.subject, event.detail) for event in self.device.events if event.kind == kind]
+
+    def faults(self, kind=lib.ML_EVENT_FAULT):
+        return [(port, FAULTS[fault]) for port, fault in self.events(kind)]
+
+    @property
+    def now_s(self):
+        return self.device.now_s
 
     @property
     def status(self):

@@ -1,14 +1,18 @@
-from myoloop._link.virtual import VirtualDevice
-from support.synthetic import blank, trained
+"""A simulated device behind a pty."""
+
+from myoloop._native import lib
+from myoloop_sim.hands import PtyServer
+from myoloop_sim.prosthesis import Prosthesis
+from myoloop_sim.serving import ServedProsthesis
+from support.synthetic import trained
 
 
-class Board:
-    """A device in lock-step behind a pty."""
+def calibrated(*limbs, **home):
+    device = Prosthesis(limbs, **home)
+    assert lib.ml_device_load(device.pointer, trained()._image, trained()._size) == lib.ML_OK
+    return device
 
-    def __init__(self):
-        self.device = VirtualDevice(blank(channels=32, method="synergy"))  # for its memory
-        self.device.upload(trained())
 
-    def exchange(self, received, now_s):
-        self.device._write(received)
-        return self.device._read(0)
+def served(device, wearer=None):
+    """Leave its block before asking the device anything directly."""
+    return PtyServer(ServedProsthesis(device, wearer, speed=10))

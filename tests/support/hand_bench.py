@@ -51,9 +51,9 @@ class Driver:
     def receive(self, data):
         lib.ml_hand_receive(self.hand, data, len(data))
 
-    def tick(self, goals_mdeg):
+    def tick(self, goals_mdeg, is_urgent=False):
         out = ffi.new("uint8_t[]", lib.ML_HAND_OUTPUT_BYTES)
-        size = lib.ml_hand_tick(self.hand, goals_mdeg, out)
+        size = lib.ml_hand_tick(self.hand, goals_mdeg, is_urgent, out)
         assert size <= len(out)
         return ffi.buffer(out, size)[:]
 

@@ -1,17 +1,19 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from myoloop._cli import options
-from myoloop._cli.messages import save_and_report
+from myoloop._cli.messages import save_and_report, say
 from myoloop._cli.method_options import with_method_options
 
 if TYPE_CHECKING:
     from myoloop._calibration import Calibration
     from myoloop._fitting.settings import Method
     from myoloop._fitting.takes import Take
+    from myoloop._link.device import Device
     from myoloop._sources.source import Source
 
 
@@ -56,8 +58,19 @@ def calibrate(
         blank, lap = prepare(source, chosen, settings)
         device = stack.enter_context(SerialDevice(port)) if port else VirtualDevice(blank)
         device.check_room(blank)
+        stack.enter_context(device.paused())
         calibration = train_in(device, blank, guide(blank, source, lap, repetitions, hold))
-    save_and_report(calibration, output)
+        keep(calibration, output, device)
+
+
+def keep(calibration: "Calibration", path: Path, device: "Device") -> None:
+    """In the file first, so that trouble with the device's flash loses nothing."""
+    from myoloop._flashing import store
+
+    save_and_report(calibration, path)
+    if device.identity.flash_room_bytes:
+        store(device, calibration)
+        say(f"Stored it in {device.name}, and verified it.")
 
 
 def guide(

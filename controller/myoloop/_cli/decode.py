@@ -16,7 +16,8 @@ def decode(
     cal: options.Cal,
     recording_file: Annotated[Path, Argument(metavar="RECORDING", help="The EMG to decode.")],
     raw: Annotated[
-        bool, Option("--raw", help="Give the model's clipped output, with no smoothing or holds.")
+        bool,
+        Option("--raw", help="Give the model's clipped output, with no smoothing or supervision."),
     ] = False,
 ) -> None:
     """Decode a recording, and print the intent as CSV."""
@@ -27,7 +28,7 @@ def decode(
     calibration, recording = load_trained(cal), open_recording(recording_file)
     with blamed_on(recording.path):
         calibration._check_signal(recording.channels, recording.rate_hz)
-    decoder = Decoder(calibration)
+    decoder = Decoder(calibration, supervised=not raw)
     header = ",".join(["t_s", *calibration.dofs, "state", "reason"]) + "\n"
     doubt = None
     for block in recording.blocks():

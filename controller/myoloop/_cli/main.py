@@ -9,16 +9,23 @@ from typing import Annotated
 import typer
 
 from myoloop._cli.calibrate import calibrate
+from myoloop._cli.control import control
 from myoloop._cli.decode import decode
+from myoloop._cli.doctor import doctor
 from myoloop._cli.evaluate import evaluate
+from myoloop._cli.flash import flash, pull, restore
+from myoloop._cli.history import history
 from myoloop._cli.inspect import inspect
 from myoloop._cli.messages import say
+from myoloop._cli.replay import replay
 from myoloop._cli.run import run
 from myoloop._cli.train import train
 from myoloop._cli.update import update
 from myoloop._errors import MyoloopError
 from myoloop._plugins import plugins
 
+_WITH_FILES = (calibrate, train, update, run, replay, decode, inspect, evaluate)
+_WITH_DEVICES = (flash, pull, restore, control, history, doctor)
 _USAGE_STATUS = 2
 _INTERRUPTED_STATUS = 130
 
@@ -52,7 +59,7 @@ def _app() -> typer.Typer:
     app.callback(invoke_without_command=True)(_top)
     for name, point in plugins("commands").items():
         app.command(name)(point.load())
-    for command in (calibrate, train, update, run, decode, inspect, evaluate):
+    for command in (*_WITH_FILES, *_WITH_DEVICES):
         app.command()(command)
     return app
 

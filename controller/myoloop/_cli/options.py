@@ -26,6 +26,11 @@ Channels = Annotated[
 DevicePort = Annotated[
     str | None, Option("--device", metavar="PORT", help="Train in the device on this serial port.")
 ]
+Port = Annotated[str, Option("--device", metavar="PORT", help="The device's serial port.")]
+Hand = Annotated[
+    str | None, Option(metavar="KIND:PORT", help="ability:PORT, dynamixel:PORT, sim or none.")
+]
+Wrist = Annotated[str | None, Option(metavar="KIND:PORT", help="dynamixel:PORT, sim or none.")]
 Preset = Annotated[
     str | None,
     Option(
@@ -52,6 +57,21 @@ def _checked_hold(hold_s: float) -> float:
     return hold_s
 
 
+def _checked_mode(mode: str | None) -> str | None:
+    if mode is not None and mode.lower() not in ("position", "velocity"):
+        raise MyoloopError(f"--mode cannot be {quoted(mode)}: use position or velocity.")
+    return mode and mode.lower()
+
+
+Mode = Annotated[
+    str | None,
+    Option(
+        metavar="position|velocity",
+        callback=_checked_mode,
+        help="What intent sets, for every DOF. Default: the rig's, or else velocity for each DOF"
+        " that has both directions.",
+    ),
+]
 Hold = Annotated[
     float, Option(metavar="SECONDS", callback=_checked_hold, help="How much of a take to keep.")
 ]

@@ -3,44 +3,49 @@ import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from myoloop._cli import options
+from myoloop._cli.control import act
+from myoloop._cli.keys import key_presses
 from myoloop._cli.messages import say, warn
-from myoloop._errors import MyoloopError, blamed_on, quoted
+from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._wearing import Wearing
+    from myoloop._wearing.wearing import Wearing
+
+_KEYS_HELP = "Keys: R releases, M is the mode button, P pauses or resumes, and Ctrl-C stops."
 
 
 def run(
     cal: options.Cal,
     emg: options.Emg = None,
-    hand: Annotated[
-        str | None, Option(metavar="KIND:PORT", help="ability:PORT, dynamixel:PORT, sim or none.")
-    ] = None,
-    wrist: Annotated[
-        str | None, Option(metavar="KIND:PORT", help="dynamixel:PORT, sim or none.")
-    ] = None,
-    mode: Annotated[str, Option(metavar="position", help="What intent sets.")] = "position",
+    hand: options.Hand = None,
+    wrist: options.Wrist = None,
+    mode: options.Mode = None,
     seconds: Annotated[float | None, Option(metavar="N", help="Stop after this long.")] = None,
     rig_file: options.RigFile = None,
+    log: Annotated[
+        Path | None, Option(metavar="FILE", help="Log the wearing to a new file, or in a folder.")
+    ] = None,
 ) -> None:
     """Drive a hand and wrist from a live signal, until Ctrl-C."""
     from myoloop._calibration import load_trained
+    from myoloop._logs.writer import log_path
     from myoloop._rigs.reader import read_rig
     from myoloop._sources.registry import open_source
     from myoloop._sources.replay import Replay
-    from myoloop._wearing import Wearing
+    from myoloop._wearing.wearing import Wearing
 
-    if mode != "position":
-        raise MyoloopError(f"--mode cannot be {quoted(mode)}: use position.")
     if seconds is not None and not seconds > 0:
         raise MyoloopError(f"--seconds cannot be {seconds:g}: give a time above 0.")
     calibration = load_trained(cal)
-    rig = read_rig(rig_file).completed(calibration.dofs, hand, wrist)
+    rig = replace(read_rig(rig_file), mode=mode).completed(calibration.dofs, hand, wrist)
+    log = log and log_path(log)
     name = options.source_name(emg, rig)
     with open_source(name, calibration.rate_hz, calibration.channels) as source:
         with blamed_on(name):
@@ -48,7 +53,7 @@ def run(
             if isinstance(source, Replay) and (doubt := calibration._unit_doubt(source.start)):
                 raise MyoloopError(doubt)
         # Suspended, the loop would stop too, and a hand that times out may drop its load.
-        with _ignoring("SIGTSTP"), Wearing(calibration, source, rig) as wearing:
+        with _ignoring("SIGTSTP"), Wearing(calibration, source, rig, log) as wearing:
             announce(wearing)
             _watch(wearing, seconds or math.inf)
 
@@ -67,20 +72,28 @@ def _ignoring(name: str) -> Iterator[None]:
 
 def announce(wearing: "Wearing") -> None:
     """Say what is not as the user might assume."""
+    from myoloop._link.host import PRIORITY_REMEDY
+    from myoloop._movements import SWITCH_DOF
     from myoloop._rigs.rig import EMULATED
 
     snapshot = wearing.snapshot()
     if emulated := [limb.role for limb in wearing.rig.limbs if limb.port == EMULATED]:
         say(f"Emulating the {' and '.join(emulated)}.")
-    if idle := [dof for dof in snapshot.intent if all(j.dof != dof for j in snapshot.joints)]:
+    followed = {joint.dof for joint in snapshot.joints} | {SWITCH_DOF.name}
+    if idle := [dof for dof in snapshot.intent if dof not in followed]:
         warn(f"no joint follows {', '.join(idle)}.")
+    if unknown := [dof for dof in wearing.rig.tunings if dof not in snapshot.intent]:
+        warn(f"the rig tunes {', '.join(unknown)}, which is not calibrated.")
+    for dof in snapshot.velocity_dofs:
+        if dof not in wearing.calibration._two_way_dofs:
+            warn(f"{dof} has only one direction, so in velocity mode it cannot move back.")
     if still := [joint for joint in snapshot.joints if joint.dof not in snapshot.intent]:
         missing = ", ".join(dict.fromkeys(joint.dof for joint in still))
         warn(f"{', '.join(j.name for j in still)} will not move: {missing} is not calibrated.")
     if refusal := snapshot.host.priority_refusal:
         warn(
-            f"real-time priority was refused ({refusal}), so ticks may be late under load: allow"
-            " it with an rtprio limit of 50 or more in /etc/security/limits.conf."
+            f"real-time priority was refused ({refusal}), so ticks may be late under load:"
+            f" {PRIORITY_REMEDY}."
         )
 
 
@@ -90,9 +103,15 @@ def _watch(wearing: "Wearing", seconds: float) -> None:
     from myoloop._rigs.rig import ROLES
 
     end_s = time.monotonic() + seconds
-    with suppress(KeyboardInterrupt), Screen() as screen:
+    with suppress(KeyboardInterrupt), key_presses() as pressed, Screen() as screen:
+        if pressed:
+            screen.say(_KEYS_HELP)
         while time.monotonic() < end_s and not wearing.has_ended():
             screen.show(*wearing_view(wearing.snapshot()))
+            for news in wearing.news():
+                screen.say(f"{time.strftime('%H:%M:%S')} {news}.")
+            for key in pressed() if pressed else "":
+                _obey(key, wearing)
             time.sleep(REFRESH_S)
     snapshot = wearing.snapshot()
     for line in summary(snapshot):
@@ -100,3 +119,10 @@ def _watch(wearing: "Wearing", seconds: float) -> None:
     for limb in wearing.rig.limbs:
         if failure := snapshot.host.port_failures[ROLES.index(limb.role)]:
             raise MyoloopError(f"the port {limb.port} failed ({failure}): check its cable.")
+
+
+def _obey(key: str, wearing: "Wearing") -> None:
+    if key == "p":
+        act(wearing.device, "resume" if wearing.device.status().is_paused else "pause")
+    elif action := {"r": "release", "m": "mode"}.get(key):
+        act(wearing.device, action)

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from myoloop._cli.messages import say
+from myoloop._cli.messages import printable, say
 
 REFRESH_S = 0.05
 
@@ -36,6 +36,13 @@ class Screen:
 
     def __exit__(self, *_: object) -> None:
         self._live.stop()
+
+    def say(self, text: str) -> None:
+        """A line that stays, above those that are redrawn."""
+        if self._is_live:
+            self._live.console.print(Text(printable(text)))
+        else:
+            say(text)
 
     def show(self, headline: str, details: Sequence[str]) -> None:
         """A log gets only the headline, and only when it changes."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._cli import options
-from myoloop._cli.messages import save_and_report
+from myoloop._cli.calibrate import guide, keep
 from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ def update(
         remote = stack.enter_context(SerialDevice(port)) if port else None
         if remote:
             remote.check_room(calibration)
+            stack.enter_context(remote.paused())
         takes = read_takes(manifest, calibration.rate_hz)[0] if manifest else []
         if emg:
             takes = _cue(calibration, _lap(calibration, add, change), emg, hold)
@@ -80,7 +81,7 @@ def update(
             if previous != calibration:
                 device.upload(calibration)
             updated = update_in(device, calibration, cuts, change)
-    save_and_report(updated, output)
+        keep(updated, output, device)
 
 
 def _lap(calibration: "Calibration", add: str | None, change: "Change") -> list[str]:
@@ -98,7 +99,6 @@ def _lap(calibration: "Calibration", add: str | None, change: "Change") -> list[
 
 
 def _cue(calibration: "Calibration", lap: list[str], emg: str, hold_s: float) -> list["Take"]:
-    from myoloop._cli.calibrate import guide
     from myoloop._fitting.updating import label_in, with_room_for
     from myoloop._movements import REST, name_movement
     from myoloop._sources.registry import open_source

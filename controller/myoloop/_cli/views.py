@@ -3,21 +3,13 @@
 import math
 
 from myoloop._cli.screen import bar
+from myoloop._explanations import PORT_FAULTS, explain_reason
 from myoloop._fitting.guided import Progress
 from myoloop._movements import REST
 from myoloop._native import lib
-from myoloop._rigs.rig import ROLES
-from myoloop._wearing import JointView, Snapshot
+from myoloop._wearing.snapshot import JointView, Snapshot
 
 _FULL_LEVEL = 30  # times the level at rest, on a logarithmic bar
-_EXPLANATIONS = {
-    "settling": "the filters are settling",
-    "samples_lost": "samples were lost",
-    "no_samples": "no samples are arriving",
-    "stalled": "the loop was stalled",
-    "hand_offline": "the hand does not answer",
-    "wrist_offline": "the wrist does not answer",
-}
 
 
 def fitting_view(progress: Progress) -> tuple[str, list[str]]:
@@ -40,30 +32,34 @@ def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
     lines = [
         f"{dof:<14}{bar(0.5, (1 + intent) / 2)} {intent:+.2f}"
         + (f"  waits for {waiting[dof]}" if dof in waiting else "")
+        + "  locked" * (dof in snapshot.locked_dofs)
         for dof, intent in snapshot.intent.items()
     ]
-    lines += ["", *map(_joint_line, snapshot.joints), "", timing_line(snapshot)]
+    lines += ["", f"{snapshot.grip} grip", *map(_joint_line, snapshot.joints), ""]
+    lines += [
+        "the {} {}: {}".format(role, *PORT_FAULTS[fault])
+        for role, faults in snapshot.faults.items()
+        for fault in faults
+        if fault != "echo"
+    ]
+    lines.append(timing_line(snapshot))
     return _headline(snapshot), lines
 
 
 def _headline(snapshot: Snapshot) -> str:
-    for role, failure in zip(ROLES, snapshot.host.port_failures, strict=True):
-        if failure:
-            return f"hold: the {role}'s port failed ({failure}); plug it in, and start again"
     if snapshot.reason:
-        return f"hold: {_explained(snapshot.reason)}"
-    if snapshot.waiting_dofs:
-        return f"run; held until you take over with: {', '.join(snapshot.waiting_dofs.values())}"
-    return "run"
-
-
-def _explained(reason: str) -> str:
-    return _EXPLANATIONS.get(reason, reason.replace("_", " "))
+        return f"hold: {explain_reason(snapshot.reason)}"
+    state = "degraded" if snapshot.left_out_channels else "run"
+    if movements := dict.fromkeys(snapshot.waiting_dofs.values()):
+        return f"{state}; held until you take over with: {', '.join(movements)}"
+    return state
 
 
 def _joint_line(joint: JointView) -> str:
     measured = f"at {joint.angle_deg:6.1f} deg" if joint.is_answering else "no answer"
-    return f"{joint.role:<6}{joint.name:<15}goal {joint.goal_deg:6.1f} deg, {measured}"
+    return f"{joint.role:<6}{joint.name:<15}goal {joint.goal_deg:6.1f} deg, {measured}" + (
+        ", gripping" * joint.is_gripping
+    )
 
 
 def timing_line(snapshot: Snapshot) -> str:
@@ -77,7 +73,7 @@ def timing_line(snapshot: Snapshot) -> str:
 
 def summary(snapshot: Snapshot) -> list[str]:
     host = snapshot.host
-    holds = ", ".join(f"{_explained(why)} ({count})" for why, count in snapshot.holds.items())
+    holds = ", ".join(f"{explain_reason(why)} ({count})" for why, count in snapshot.holds.items())
     return [
         f"Ran for {(host.ticks + host.missed_ticks) * lib.ML_TICK_MS / 1000:.1f} s.",
         f"Timing: {timing_line(snapshot)}.",

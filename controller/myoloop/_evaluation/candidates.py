@@ -72,7 +72,7 @@ def outputs(candidate: Candidate, trial: Trial) -> Iterator[tuple[Cut, Table]]:
         if is_svm:
             predict = svm.fit(untrained, candidate.sigma)
             return ((cut, predict(person.amplitudes(cut, trial.picks))) for cut in tested)
-        device = VirtualDevice(untrained)
+        device = VirtualDevice(untrained, is_supervised=False)
         trained = device.train()
     if is_taught:
         teach(device, trained, list(filter(person.is_combination, person.trained_in(trial.fold))))

@@ -103,7 +103,7 @@ class Person:
     @cached_property
     def _amplitudes(self) -> dict[Cut, Table]:
         trained = self.recorded(None, with_combinations=True)
-        device, step = VirtualDevice(trained), trained._setup.step_samples
+        device, step = VirtualDevice(trained, is_supervised=False), trained._setup.step_samples
         found: dict[Cut, Table] = {}
         for cut, first_index, counts in stretches(trained, self.cuts):
             first_end = cut.span.start + trained._setup.window_samples
@@ -121,7 +121,7 @@ class Person:
 
 def decoded(trained: Calibration, cuts: Sequence[Cut], field: str) -> Iterator[tuple[Cut, Table]]:
     """The raw output or the intent of each cut's clean windows."""
-    device = VirtualDevice(trained)
+    device = VirtualDevice(trained, is_supervised=False)
     for cut, first_index, counts in stretches(trained, cuts):
         decided = device.feed(first_index, counts)
         is_inside = decided["end_index"] >= cut.span.start + trained._setup.window_samples

@@ -7,7 +7,7 @@ from typing import Any
 from myoloop._calibration import Calibration, aligned_memory
 from myoloop._fitting.methods import BOARD_CHANNELS, apply_method
 from myoloop._fitting.settings import Method, Settings
-from myoloop._movements import Dof
+from myoloop._movements import SWITCH_DOF, Dof
 from myoloop._native import ffi, lib
 from myoloop._presets import PRESETS, design
 from myoloop._samples import check_rate, scale_log2_for
@@ -46,6 +46,7 @@ def blank_calibration(
         "envelope_sections": len(front_end.envelope_sections),
         "mains_hz": settings.mains_hz,
         "dof_count": len(dofs),
+        "switch_dofs": sum((dof.name == SWITCH_DOF.name) << i for i, dof in enumerate(dofs)),
         "movement_capacity": max(movement_count, spare_capacity),
         "preset": preset.encode(),
         "sections": front_end.band_sections + front_end.envelope_sections,
@@ -63,7 +64,7 @@ def with_method(calibration: Calibration, method: Method) -> Calibration:
     setup = ffi.new("ml_setup *", calibration._setup[0])
     taps = PRESETS.get(calibration.preset, PRESETS["myo"]).smoothing_taps
     draft = _Draft(setup, apply_method(setup, method, calibration._dofs, taps))
-    draft.copy_part("records", calibration)
+    draft.copy_part("baselines", calibration)
     return draft.sealed()
 
 

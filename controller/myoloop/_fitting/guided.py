@@ -21,6 +21,7 @@ from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import (
     REST,
     STANDARD_DOFS,
+    SWITCH_DOF,
     dofs_in_use,
     known_dofs,
     name_movement,
@@ -29,7 +30,7 @@ from myoloop._movements import (
 from myoloop._samples import Values, as_values
 from myoloop._sources.source import Source
 
-_UNUSUAL_DOF = STANDARD_DOFS[1]  # few wrists can deviate
+_UNUSUAL_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
 _COUNTDOWN_S = 3.0
 _STEADY_S = 0.4  # how long the level must have kept still
 _STEADY_DRIFT = 0.15
@@ -61,7 +62,7 @@ def prepare(
     known = known_dofs(settings.declared_dofs)
     if movements is None:
         movements = [
-            name for dof in reversed(known) if dof != _UNUSUAL_DOF for name in dof.movements
+            name for dof in reversed(known) if dof not in _UNUSUAL_DOFS for name in dof.movements
         ]
     labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
     dofs = dofs_in_use(labels, known)

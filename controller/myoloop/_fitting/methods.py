@@ -14,7 +14,7 @@ from myoloop._fitting.settings import Method
 from myoloop._movements import Dof, name_movement, parse_movement
 from myoloop._native import ffi, lib
 
-BOARD_BYTES = 104 * 1024  # of a board's 112 kB, less its stack and buffers
+BOARD_BYTES = 106 * 1024  # of a board's 112 kB, less its stack and buffers
 BOARD_CHANNELS = 16
 
 _DEAD_ZONE, _FULL_OUTPUT = 0.2, 0.85

@@ -10,7 +10,8 @@ from myoloop._fitting.blank import blank_calibration
 from myoloop._fitting.cuts import Cut, cuts_of, describe, play
 from myoloop._fitting.settings import DEFAULT_METHOD, Method, Settings
 from myoloop._fitting.takes import Take, gather
-from myoloop._link.device import Device, RefusedError
+from myoloop._link.device import Device
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import Dof, dofs_in_use, known_dofs
 

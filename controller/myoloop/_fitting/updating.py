@@ -12,7 +12,7 @@ from myoloop._fitting.cuts import Cut, cuts_of, play, teach
 from myoloop._fitting.takes import Take, gather
 from myoloop._link.device import Device
 from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import STANDARD_DOFS, Label, parse_movement
+from myoloop._movements import Label, known_dofs, parse_movement
 from myoloop._native import lib
 from myoloop._samples import peak
 from myoloop._shown import Shown
@@ -103,7 +103,7 @@ def label_in(calibration: Calibration, movement: str) -> Label:
     try:
         return parse_movement(movement, calibration._dofs)
     except MyoloopError:
-        parse_movement(movement, [*STANDARD_DOFS, *calibration._dofs])  # is it a mere slip?
+        parse_movement(movement, [*known_dofs(()), *calibration._dofs])  # is it a mere slip?
         raise MyoloopError(
             f"{quoted(movement)} needs a DOF besides the calibration's"
             f" {listed(calibration.dofs, 'and')}: calibrate anew to add one."

@@ -1,104 +1,30 @@
-"""Talks to a device through its link, whichever home it is in."""
+"""What can be asked of a device through its link, whichever home it is in."""
 
-import threading
 import time
-from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cached_property
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._calibration import Calibration
-from myoloop._enums import words
-from myoloop._errors import MyoloopError
-from myoloop._link.frames import Frame, FrameReader, encode, pack, sample_payloads, unpack
+from myoloop._enums import REASONS
+from myoloop._errors import MyoloopError, blamed_on
+from myoloop._link.client import Client
+from myoloop._link.frames import Frame, pack, sample_payloads, unpack
+from myoloop._link.refusals import RefusedError
 from myoloop._movements import Label
 from myoloop._native import ffi, lib
 from myoloop._samples import Counts
 
-_REPLY_S = 2.0
 _JOB_S = 60.0
 _POLL_S = 0.005
-_KEPT_EVENTS = 1024
-_REFUSALS = {
-    lib.ML_ERROR_NO_MEMORY: "has too little memory for this calibration: use fewer channels or"
-    " movements",
-    lib.ML_ERROR_BUSY: "is busy loading or training: try again in a moment",
-    lib.ML_ERROR_NO_CALIBRATION: "has no calibration: calibrate it first",
-    lib.ML_ERROR_BAD_RIG: "cannot drive this rig: check its IDs, baud rates and limits",
-    lib.ML_ERROR_TOO_MANY_MOVEMENTS: "has no room for another movement: calibrate anew",
-    lib.ML_ERROR_NO_REST: "has not been shown rest: add a rest take",
-    lib.ML_ERROR_NO_MOVEMENT: "has been shown only rest: add a take of a movement",
-    lib.ML_ERROR_NO_SIGNAL: "finds no signal in the takes: check the electrodes and the preset",
-    lib.ML_ERROR_UNSOLVABLE: "cannot make a model from these takes: record them again",
-    lib.ML_ERROR_CANNOT_LEARN: "has a decoder that does not learn from cues: train with the method"
-    " adaptive or rff",
-    lib.ML_ERROR_NOT_RECORDED: "has no takes of that movement: add one first",
-}
+_BUSY_ATTEMPTS = 5
 
 
-class RefusedError(MyoloopError):
-    """The device understood a request, and said no."""
-
-    def __init__(self, name: str, error: int) -> None:
-        word = words("ml_error", "ML_ERROR_").get(error, f"error {error}").replace("_", " ")
-        fallback = f"refused a request ({word}): check that it runs this version of myoloop"
-        super().__init__(f"{name} {_REFUSALS.get(error, fallback)}.")
-        self.error = error
-
-
-class Device(ABC):
-    """Any thread may send samples, while one thread at a time does everything else."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.events: deque[Any] = deque(maxlen=_KEPT_EVENTS)  # of ml_msg_event
-        self.decisions: deque[Any] = deque(maxlen=_KEPT_EVENTS)  # of ml_msg_decision
-        self._reader = FrameReader()
-        self._sequences = cycle(range(1, 256))
-        self._write_lock = threading.Lock()
-
-    @abstractmethod
-    def _write(self, data: bytes) -> None: ...
-
-    @abstractmethod
-    def _read(self, timeout_s: float) -> bytes:
-        """What has arrived, as soon as there is any. Empty if nothing came in time."""
-
-    def _send(self, frame: Frame) -> None:
-        with self._write_lock:
-            self._write(encode(frame))
-
-    def request(self, kind: int, payload: bytes = b"") -> bytes:
-        """Send a request, and return its reply's payload."""
-        sequence = next(self._sequences)
-        self._send(Frame(kind, sequence, payload))
-        for replies in self._replies(time.monotonic() + _REPLY_S):
-            if reply := replies.get(sequence):
-                if reply.kind == lib.ML_MSG_RESULT:
-                    self._check(unpack("ml_msg_result", reply.payload).error)
-                return reply.payload
-        raise MyoloopError(f"{self.name} does not answer: check its cable, power and firmware.")
-
-    def _replies(self, deadline_s: float) -> Iterator[dict[int, Frame]]:
-        while (left_s := deadline_s - time.monotonic()) > 0 and (data := self._read(left_s)):
-            frames = self._reader.feed(data)
-            for frame in frames:
-                if frame.kind == lib.ML_MSG_EVENT:
-                    self.events.append(unpack("ml_msg_event", frame.payload))
-                elif frame.kind == lib.ML_MSG_DECISION:
-                    self.decisions.append(unpack("ml_msg_decision", frame.payload))
-            # A line that echoes brings the requests back too.
-            yield {frame.sequence: frame for frame in frames if frame.kind >= lib.ML_MSG_RESULT}
-
-    def _check(self, error: int) -> None:
-        if error:
-            raise RefusedError(self.name, error)
-
+class Device(Client):
     @cached_property
     def identity(self) -> Any:
         return unpack("ml_msg_identity", self.request(lib.ML_MSG_HELLO))
@@ -119,32 +45,75 @@ class Device(ABC):
         """One tick of a device in lock-step."""
         self.request(lib.ML_MSG_STEP)
 
+    def health(self) -> list[tuple[str | None, bool]]:
+        """For each channel: what is wrong with it, and whether it is left out."""
+        return [
+            (REASONS[fault] if (fault := byte % lib.ML_LEFT_OUT) else None, byte >= lib.ML_LEFT_OUT)
+            for byte in self.request(lib.ML_MSG_GET_HEALTH)
+        ]
+
+    def recorded_events(self) -> tuple[int, list[Any]]:
+        """How many there have been, and the latest of them."""
+        reply, size = self.request(lib.ML_MSG_GET_EVENTS), ffi.sizeof("ml_msg_event")
+        starts = range(ffi.sizeof("ml_msg_events"), len(reply), size)
+        events = [unpack("ml_msg_event", reply[start : start + size]) for start in starts]
+        return unpack("ml_msg_events", reply).total, events
+
+    def usage(self) -> Any:
+        return unpack("ml_msg_usage", self.request(lib.ML_MSG_GET_USAGE))
+
     def check_room(self, calibration: Calibration) -> None:
         """A device gives up its old calibration to take a new one, so this is asked first."""
-        if lib.ml_device_size(calibration._setup) > self.identity.memory_bytes:
-            self._check(lib.ML_ERROR_NO_MEMORY)
+        flash_bytes = self.identity.flash_room_bytes or calibration._size
+        for what, needed, room in (
+            ("memory", lib.ml_device_size(calibration._setup), self.identity.memory_bytes),
+            ("flash", calibration._size, flash_bytes),
+        ):
+            if needed > room:
+                raise MyoloopError(
+                    f"{self.name} has too little {what}: the calibration needs {needed / 1024:.1f}"
+                    f" kB and it has {room / 1024:.1f} kB, so use fewer channels or movements."
+                )
+
+    def _when_idle(self, kind: int, payload: bytes = b"") -> bytes:
+        """A device may start a job of its own at any time, such as retraining."""
+        for _ in range(_BUSY_ATTEMPTS - 1):
+            try:
+                return self.request(kind, payload)
+            except RefusedError as refusal:
+                if refusal.error != lib.ML_ERROR_BUSY:
+                    raise
+            self.await_idle()
+        return self.request(kind, payload)
 
     def upload(self, calibration: Calibration) -> None:
         self.check_room(calibration)
         image = bytes(calibration)
         for offset in range(0, len(image), lib.ML_LINK_DATA_BYTES):
             head = pack("ml_msg_upload", offset=offset, total=len(image))
-            self.request(lib.ML_MSG_UPLOAD, head + image[offset : offset + lib.ML_LINK_DATA_BYTES])
+            self._when_idle(
+                lib.ML_MSG_UPLOAD, head + image[offset : offset + lib.ML_LINK_DATA_BYTES]
+            )
         self.await_job()
 
-    def download(self) -> Calibration:
+    def download(self, slot: int | None = None) -> Calibration:
+        """The calibration in use, or one that is stored."""
         image, total = bytearray(), 1
         while len(image) < total:
-            reply = self.request(lib.ML_MSG_DOWNLOAD, pack("ml_msg_download", offset=len(image)))
+            wanted = pack(
+                "ml_msg_download", offset=len(image), is_stored=slot is not None, slot=slot or 0
+            )
+            reply = self._when_idle(lib.ML_MSG_DOWNLOAD, wanted)
             total = unpack("ml_msg_chunk", reply).total
             image += reply[ffi.sizeof("ml_msg_chunk") :]
-        return Calibration(bytes(image))
+        with blamed_on(self.name):
+            return Calibration(bytes(image))
 
     def open_take(self, label: Label, span: range) -> None:
         take = pack(
             "ml_msg_take", first_index=span.start % 2**32, sample_count=len(span), label=label
         )
-        self.request(lib.ML_MSG_TAKE, take)
+        self._when_idle(lib.ML_MSG_TAKE, take)
 
     def cue(self, target: Sequence[float], span: range) -> None:
         scaled = [round(value * lib.ML_ONE) for value in target]
@@ -154,19 +123,60 @@ class Device(ABC):
         self.request(lib.ML_MSG_CUE, cue)
 
     def forget(self, kind: int, label: Label = (), number: int = 0) -> None:
-        self.request(
+        self._when_idle(
             lib.ML_MSG_FORGET, pack("ml_msg_forget", kind=kind, label=label, number=number)
         )
         self.await_job()
 
     def train(self) -> Calibration:
         """Train on the takes so far, and read back the result."""
-        self.request(lib.ML_MSG_TRAIN)
+        self._when_idle(lib.ML_MSG_TRAIN)
         self.await_job()
         return self.download()
 
     def set_rig(self, rig: Any) -> None:
-        self.request(lib.ML_MSG_RIG, bytes(ffi.buffer(rig)))
+        self._when_idle(lib.ML_MSG_RIG, bytes(ffi.buffer(rig)))
+
+    def rig(self) -> Any:
+        return unpack("ml_rig", self.request(lib.ML_MSG_GET_RIG))
+
+    def set_tuning(self, tuning: Any) -> None:
+        self._when_idle(lib.ML_MSG_TUNE, bytes(ffi.buffer(tuning)))
+
+    def tuning(self) -> Any:
+        return unpack("ml_tuning", self.request(lib.ML_MSG_GET_TUNING))
+
+    def save(self, kind: int) -> None:
+        self._when_idle(lib.ML_MSG_SAVE, pack("ml_msg_save", kind=kind))
+        self.await_job()
+
+    def restore(self, slot: int) -> None:
+        self._when_idle(lib.ML_MSG_RESTORE, pack("ml_msg_restore", slot=slot))
+        self.await_job()
+
+    def choose_grip(self, grip: int) -> None:
+        self.request(lib.ML_MSG_GRIP, pack("ml_msg_grip", grip=grip))
+
+    def press(self, button: int, seconds: float) -> None:
+        self.request(
+            lib.ML_MSG_PRESS, pack("ml_msg_press", button=button, ms=round(1000 * seconds))
+        )
+
+    def jog(self, port: int, joint: int, by_deg: float) -> None:
+        jog = pack("ml_msg_jog", port=port, joint=joint, by_mdeg=round(1000 * by_deg))
+        self.request(lib.ML_MSG_JOG, jog)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        was_paused = self.status().is_paused
+        self.pause(True)
+        try:
+            yield
+        except BaseException:
+            with suppress(MyoloopError):  # the first error is the one to tell
+                self.pause(was_paused)
+            raise
+        self.pause(was_paused)
 
     def pause(self, is_paused: bool) -> None:
         self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", is_paused=is_paused))
@@ -180,8 +190,12 @@ class Device(ABC):
         while (status := self.status()).is_working:
             if time.monotonic() > deadline_s:
                 raise MyoloopError(f"{self.name} never finished its work: restart it.")
-            if self.identity.is_lock_step:
-                self.step()
-            else:
-                time.sleep(_POLL_S)
+            self.wait()
         return status
+
+    def wait(self) -> None:
+        """Let about a tick pass."""
+        if self.identity.is_lock_step:
+            self.step()
+        else:
+            time.sleep(_POLL_S)

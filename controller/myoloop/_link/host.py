@@ -10,8 +10,13 @@ from typing import Self
 from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError
 from myoloop._link.device import Device
-from myoloop._link.virtual import NativeDevice
+from myoloop._link.native import NativeDevice
 from myoloop._native import ffi, lib
+
+PRIORITY_REMEDY = "allow it with an rtprio limit of 50 or more in /etc/security/limits.conf"
+
+_BARE_DEVICE_BYTES = 16384
+_READ_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -22,34 +27,46 @@ class HostReport:
     worst_lateness_ms: float
     priority_refusal: str | None  # why the thread has no real-time priority
     port_failures: tuple[str | None, ...]
+    has_journal_overflowed: bool
 
 
 class HostDevice(Device):
     """Ticks for the length of a `with` block. `port_fds` has None for a port that is not used."""
 
-    def __init__(self, calibration: Calibration, port_fds: Sequence[int | None]) -> None:
+    def __init__(
+        self,
+        calibration: Calibration | None,
+        port_fds: Sequence[int | None],
+        journal_bytes: int = 0,
+    ) -> None:
         super().__init__("the control loop")
         if not hasattr(lib, "ml_host_start"):
             raise MyoloopError(
                 "the real-time loop runs only on Linux: use a Linux machine for this."
             )
-        self._native = NativeDevice(calibration, lib.ML_CLOCK_HOME)
+        self._native = (
+            NativeDevice.holding(calibration, lib.ML_CLOCK_HOME)
+            if calibration
+            else NativeDevice(_BARE_DEVICE_BYTES, lib.ML_CLOCK_HOME)
+        )
+        self._journal_bytes = journal_bytes
         self._port_fds = ffi.new("int[]", [-1 if fd is None else fd for fd in port_fds])
 
     def __enter__(self) -> Self:
         self._socket, self._far_socket = socket.socketpair()
-        self._host = lib.ml_host_start(
-            self._native.pointer, self._far_socket.fileno(), self._port_fds
+        host = lib.ml_host_start(
+            self._native.pointer, self._far_socket.fileno(), self._port_fds, self._journal_bytes
         )
-        if not self._host:
+        if not host:
             reason = os.strerror(ffi.errno)
             self._close_sockets()
             raise MyoloopError(f"the control loop cannot start ({reason}): close other programs.")
+        self._host = host
         return self
 
     def __exit__(self, *_: object) -> None:
         lib.ml_host_stop(self._host)
-        del self._host
+        self._host = ffi.gc(self._host, lib.ml_host_free)  # its journal may still be read
         self._close_sockets()
 
     def _close_sockets(self) -> None:
@@ -63,6 +80,16 @@ class HostDevice(Device):
         is_readable = select.select([self._socket], [], [], timeout_s)[0]
         return self._socket.recv(65536) if is_readable else b""
 
+    def replace_port(self, port: int, fd: int) -> None:
+        """Only for one that the report shows as failed."""
+        lib.ml_host_replace_port(self._host, port, fd)
+
+    def read_journal(self) -> bytes:
+        """Some of what is waiting, or nothing if nothing is."""
+        buffer = bytearray(_READ_BYTES)
+        size = lib.ml_host_read_journal(self._host, ffi.from_buffer(buffer), len(buffer))
+        return bytes(buffer[:size])
+
     def report(self) -> HostReport:
         report = lib.ml_host_get_report(self._host)
         return HostReport(
@@ -72,6 +99,7 @@ class HostDevice(Device):
             report.worst_lateness_us / 1000,
             _explained(report.priority_errno),
             tuple(map(_explained, report.port_errnos)),
+            report.has_journal_overflowed,
         )
 
 

@@ -1,12 +1,11 @@
 """The virtual home: a device in lock-step with its caller, as fast as it can go."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._calibration import Calibration, aligned_memory
+from myoloop._calibration import Calibration
 from myoloop._link.device import Device
+from myoloop._link.native import NativeDevice
 from myoloop._native import ffi, lib
 from myoloop._samples import Counts
 
@@ -22,32 +21,26 @@ DECISION = np.dtype(
 assert DECISION.itemsize == ffi.sizeof("ml_decision")
 
 
-class NativeDevice:
-    """The C device, with the memory that it lives in."""
+class DirectDevice(Device):
+    """A device in this process, whose link is a function call."""
 
-    def __init__(self, calibration: Calibration, clock: int) -> None:
-        size = lib.ml_device_size(calibration._setup)
-        self._memory = aligned_memory(size)
-        self.pointer: Any = lib.ml_device_init(self._memory, size, clock)
-        error = lib.ml_device_load(self.pointer, calibration._image, calibration._size)
-        assert error == lib.ML_OK, "the calibration was checked, and the memory sized for it"
-
-
-class VirtualDevice(Device):
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, native: NativeDevice) -> None:
         super().__init__("the device")
-        self._native = NativeDevice(calibration, lib.ML_CLOCK_LINK)
-        self._setup = ffi.new("ml_setup *", calibration._setup[0])
-        self._size = ffi.new("size_t *")
+        self._native = native
 
     def _write(self, data: bytes) -> None:
-        lib.ml_device_link_receive(self._native.pointer, data, len(data))
+        self._native.link_receive(data)
 
     def _read(self, timeout_s: float) -> bytes:
-        waiting = lib.ml_device_link_output(self._native.pointer, self._size)
-        data = bytes(ffi.buffer(waiting, self._size[0]))
-        lib.ml_device_link_sent(self._native.pointer, len(data))
-        return data
+        return self._native.link_output()
+
+
+class VirtualDevice(DirectDevice):
+    def __init__(self, calibration: Calibration, is_supervised: bool = True) -> None:
+        super().__init__(NativeDevice.holding(calibration, lib.ML_CLOCK_LINK))
+        self._setup = ffi.new("ml_setup *", calibration._setup[0])
+        if not is_supervised:
+            self.set_tuning(ffi.new("ml_tuning *", {"is_unsupervised": True}))
 
     def upload(self, calibration: Calibration) -> None:
         super().upload(calibration)
@@ -70,11 +63,3 @@ class VirtualDevice(Device):
             len(decisions),
         )
         return decisions[:count]
-
-    def port_output(self, port: int) -> bytes:
-        """What the last tick has for the hand (0) or the wrist (1)."""
-        output = lib.ml_device_port_output(self._native.pointer, port, self._size)
-        return bytes(ffi.buffer(output, self._size[0]))
-
-    def port_receive(self, port: int, data: bytes) -> None:
-        lib.ml_device_port_receive(self._native.pointer, port, data, len(data))

@@ -3,6 +3,7 @@
 import tomllib
 from pathlib import Path
 
+from myoloop._enums import GRIPS
 from myoloop._errors import MyoloopError, blamed_on
 from myoloop._movements import checked_name
 from myoloop._native import lib
@@ -10,9 +11,12 @@ from myoloop._recordings import read_text
 from myoloop._rigs.layout import LAYOUTS, Layout
 from myoloop._rigs.rig import ABILITY_JOINTS, KINDS, ROLES, SERVO_JOINTS, Joint, Limb, Rig
 from myoloop._rigs.table import Table
+from myoloop._rigs.tuning import read_tunings
 
 _ANGLE_KEYS = ("negative_deg", "neutral_deg", "positive_deg")
 _JOINT_KEYS = ("dof", *_ANGLE_KEYS, "speed_deg_s")
+_SHAPED_GRIPS = tuple(grip for grip in GRIPS.values() if grip != "power")
+_GRIP_KEYS = ("grips", "grip_current_ma")
 _LIMB_KEYS = ("kind", "port", "baud", "joints")
 _ABILITY_TRAVEL_DEG = (0.0, 100.0)
 _SERVO_TRAVEL_DEG = (-180.0, 180.0)
@@ -27,7 +31,7 @@ def read_rig(path: Path | None) -> Rig:
     text = read_text(path)
     with blamed_on(path):
         try:
-            top = Table(tomllib.loads(text), "", ("side", "sensor", *ROLES))
+            top = Table(tomllib.loads(text), "", ("side", "sensor", *ROLES, "dofs"))
         except (ValueError, RecursionError) as error:
             raise MyoloopError(f"it is not valid TOML: mend this: {error}.") from None
         if not top.keys:
@@ -35,7 +39,7 @@ def read_rig(path: Path | None) -> Rig:
         sensor = top.table("sensor", ("source", "layout", "columns"))
         hand, wrist = (_limb(top, role) if role in top.keys else None for role in ROLES)
         side = top.choice("side", ("right", "left"), "right")
-        return Rig(side, _source(sensor, path), _layout(sensor), hand, wrist)
+        return Rig(side, _source(sensor, path), _layout(sensor), hand, wrist, read_tunings(top))
 
 
 def _source(sensor: Table, path: Path) -> str | None:
@@ -58,7 +62,9 @@ def _layout(sensor: Table) -> Layout:
 def _limb(top: Table, role: str) -> Limb:
     kind = top.table(role).choice("kind", KINDS)
     is_ability = kind == "ability"
-    table = top.table(role, (*_LIMB_KEYS, "address") if is_ability else _LIMB_KEYS)
+    is_hand = role == "hand"
+    table = top.table(role, (*_LIMB_KEYS, *["address"] * is_ability, *_GRIP_KEYS * is_hand))
+    joint_keys = (*_JOINT_KEYS, *_SHAPED_GRIPS * is_hand)
     usual = Limb(role, kind)
     return Limb(
         role,
@@ -66,25 +72,27 @@ def _limb(top: Table, role: str) -> Limb:
         table.text("port"),
         table.whole_number("baud", 1, _HIGHEST_BAUD, usual.baud_rate),
         table.whole_number("address", 1, 255, usual.address),
-        _ability_joints(table) if is_ability else _servo_joints(table),
+        (_ability_joints if is_ability else _servo_joints)(table, joint_keys),
+        table.choices("grips", list(GRIPS.values())),
+        table.whole_number("grip_current_ma", 1, 30_000, usual.grip_current_ma),
     )
 
 
-def _ability_joints(limb: Table) -> tuple[Joint, ...]:
+def _ability_joints(limb: Table, keys: tuple[str, ...]) -> tuple[Joint, ...]:
     joints = limb.table("joints", [joint.name for joint in ABILITY_JOINTS])
     return tuple(
-        _joint(joints.table(usual.name, _JOINT_KEYS), usual, _ABILITY_TRAVEL_DEG)
+        _joint(joints.table(usual.name, keys), usual, _ABILITY_TRAVEL_DEG)
         for usual in ABILITY_JOINTS
     )
 
 
-def _servo_joints(limb: Table) -> tuple[Joint, ...]:
+def _servo_joints(limb: Table, keys: tuple[str, ...]) -> tuple[Joint, ...]:
     joints = limb.table("joints")
     found: list[Joint] = []
     if len(joints.keys) > lib.ML_DXL_MAX_SERVOS:
         raise limb.refusal("joints", f"at most {lib.ML_DXL_MAX_SERVOS}")
     for name in joints.keys:
-        table = joints.table(name, ("id", *_JOINT_KEYS))
+        table = joints.table(name, ("id", *keys))
         usual = SERVO_JOINTS.get(name) or Joint(checked_name(name), name)
         servo_id = table.whole_number("id", 0, _HIGHEST_SERVO_ID)
         if any(joint.id == servo_id for joint in found):
@@ -101,4 +109,5 @@ def _joint(table: Table, usual: Joint, travel_deg: tuple[float, float], servo_id
         raise table.refusal("neutral_deg", f"an angle between {negative:g} and {positive:g}")
     speed = table.number("speed_deg_s", 1, lib.ML_MAX_SPEED_DEG_S, usual.speed_deg_s)
     dof = checked_name(name) if (name := table.text("dof")) else usual.dof
-    return Joint(usual.name, dof, negative, neutral, positive, speed, servo_id)
+    strokes = {g: table.span(g, negative, positive) for g in _SHAPED_GRIPS if g in table.keys}
+    return Joint(usual.name, dof, negative, neutral, positive, speed, servo_id, strokes)

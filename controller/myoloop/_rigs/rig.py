@@ -1,13 +1,15 @@
 """A rig, with defaults for all that its file and the command line leave out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from myoloop._enums import DRIVERS, value_of
+from myoloop._enums import DRIVERS, GRIPS, value_of
 from myoloop._errors import MyoloopError, listed, quoted
 from myoloop._native import ffi, lib
+from myoloop._rigs.grips import Stroke, usual_stroke_deg
 from myoloop._rigs.layout import Layout
+from myoloop._rigs.tuning import DofTuning, tuning_for_device
 
 ROLES = ("hand", "wrist")  # in the order of the device's ports
 KINDS = tuple(kind for kind in DRIVERS.values() if kind != "none")
@@ -23,6 +25,7 @@ class Joint:
     positive_deg: float = 45.0
     speed_deg_s: float = 120.0
     id: int = 0  # on a servo bus
+    strokes_deg: Mapping[str, Stroke] = field(default_factory=dict)  # by grip, if not the usual
 
     def mirrored(self) -> "Joint":
         return replace(
@@ -65,6 +68,8 @@ class Limb:
     baud: int | None = None
     address: int = 0x50  # of an Ability Hand
     joints: tuple[Joint, ...] = ()
+    grips: tuple[str, ...] | None = None  # None is all that suit it
+    grip_current_ma: int = 600
 
     @property
     def baud_rate(self) -> int:
@@ -82,6 +87,8 @@ class Rig:
     layout: Layout = field(default_factory=Layout)
     hand: Limb | None = None
     wrist: Limb | None = None
+    tunings: Mapping[str, DofTuning] = field(default_factory=dict)
+    mode: str | None = None  # for every DOF, whatever its tuning says
 
     @property
     def limbs(self) -> list[Limb]:
@@ -94,6 +101,16 @@ class Rig:
             raise MyoloopError("there is nothing to drive: give --hand, --wrist or a rig with one.")
         full_hand, full_wrist = (limb and _with_joints(limb, dofs) for limb in limbs)
         return replace(self, hand=full_hand, wrist=full_wrist)
+
+    def on_board(self, dofs: Sequence[str]) -> "Rig":
+        """As `completed`, for a device that has ports of its own. With no limbs, the usual ones."""
+        wanted = [limb.role for limb in self.limbs] or [
+            role for role, kind in _USUAL_KINDS.items() if _suits(Limb(role, kind), dofs)
+        ]
+        return self.completed(dofs, *(EMULATED if role in wanted else None for role in ROLES))
+
+    def tuning_for_device(self) -> Any:
+        return tuning_for_device(self.tunings, self.mode)
 
     def for_device(self) -> Any:
         """As an ml_rig."""
@@ -117,7 +134,31 @@ class Rig:
                     *(round(1000 * angle) for angle in angles_deg),
                     round(joint.speed_deg_s),
                 )
+        if self.hand:
+            _add_grips(rig, self.hand)
         return rig
+
+
+def _add_grips(rig: Any, hand: Limb) -> None:
+    has_usual_grips = hand.kind == "ability" and all(j.dof == "grasp" for j in hand.joints)
+    named = {grip for joint in hand.joints for grip in joint.strokes_deg}
+    rig.grip_current_ma = hand.grip_current_ma
+    for number, grip in GRIPS.items():
+        is_wanted = grip in hand.grips if hand.grips else has_usual_grips or grip in named
+        if number == lib.ML_GRIP_POWER or not is_wanted:
+            continue
+        rig.grips |= 1 << number
+        for digit, joint in enumerate(hand.joints):
+            whole = (joint.negative_deg, joint.positive_deg)
+            usual = usual_stroke_deg(grip, digit, *whole) if hand.kind == "ability" else whole
+            stroke = joint.strokes_deg.get(grip, usual)
+            rig.strokes[number][digit] = [round(1000 * angle) for angle in stroke]
+
+
+def _suits(limb: Limb, dofs: Sequence[str]) -> bool:
+    return any(
+        _bound(joint, dofs).dof in dofs for joint in limb.joints or _usual_joints(limb, dofs)
+    )
 
 
 def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
@@ -144,7 +185,7 @@ def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
 
 def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
     joints = tuple(_bound(joint, dofs) for joint in limb.joints or _usual_joints(limb, dofs))
-    if not any(joint.dof in dofs for joint in joints):
+    if not _suits(limb, dofs):
         raise MyoloopError(
             f"no joint of the {limb.role} follows {listed(dofs)}, which is all that is calibrated:"
             f" give --{limb.role} none, or a rig that gives its joints a DOF."

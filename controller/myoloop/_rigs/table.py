@@ -45,6 +45,24 @@ class Table:
             raise self.refusal(key, listed(choices))
         return word
 
+    def choices(self, key: str, choices: Sequence[str]) -> tuple[str, ...] | None:
+        value = self._contents.get(key)
+        if value is None:
+            return None
+        words = tuple(tidy(str(item)) for item in value) if isinstance(value, list) else ()
+        if not words or not set(words) <= set(choices):
+            raise self.refusal(key, f"a list in brackets, of some of {listed(choices, 'and')}")
+        return words
+
+    def span(self, key: str, first: float, last: float) -> tuple[float, float]:
+        """Two numbers that lie in order on the way from `first` to `last`."""
+        match self._contents.get(key):
+            case [int() | float() as start, int() | float() as end] if (
+                first <= start <= end <= last or first >= start >= end >= last
+            ):
+                return start, end
+        raise self.refusal(key, f"two angles in brackets, in order from {first:g} to {last:g}")
+
     def number(self, key: str, lowest: float, highest: float, default: float) -> float:
         value = self._contents.get(key, default)
         if type(value) not in (int, float) or not lowest <= value <= highest:

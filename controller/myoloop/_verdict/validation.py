@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._calibration import Calibration, aligned_memory
-from myoloop._link.device import RefusedError
+from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._native import ffi, lib
 from myoloop._shown import Shown

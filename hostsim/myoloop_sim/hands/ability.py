@@ -34,6 +34,7 @@ class AbilityHand(Emulator):
         self.address = address
         self.is_in_api_mode = False
         self.timeouts = 0
+        self.hot_joints: set[int] = set()  # these stop, and show as limited
         self._parser = frames.Parser()
         self._reply_header = _READ_ONLY
         self._quiet_s = 0.0
@@ -49,8 +50,9 @@ class AbilityHand(Emulator):
         self._move(seconds)
 
     def _move(self, seconds: float) -> None:
-        for joint in self.joints:
-            joint.move(seconds)
+        for number, joint in enumerate(self.joints):
+            if number not in self.hot_joints:
+                joint.move(seconds)
 
     def _leave_api_mode(self) -> None:
         """The maker says only that fingers may move. This takes the worst case: they let go."""
@@ -91,7 +93,8 @@ class AbilityHand(Emulator):
             ),
             touch=[round(digit.squeeze * _FULL_TOUCH) for digit in joints[:5] for _ in range(6)],
             # The rotator is exempt from collision protection.
-            limit_bits=sum((digit.squeeze == 1) << bit for bit, digit in enumerate(joints[:5])),
+            limit_bits=sum((digit.squeeze == 1) << bit for bit, digit in enumerate(joints[:5]))
+            | sum(1 << number for number in self.hot_joints),
         )
 
 

@@ -6,12 +6,16 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from typing import Generic, Self, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 from myoloop._errors import MyoloopError
-from myoloop_sim.hands.emulator import Emulator
 
-E = TypeVar("E", bound=Emulator)
+
+class Peer(Protocol):
+    def exchange(self, received: bytes, now_s: float) -> bytes: ...
+
+
+E = TypeVar("E", bound=Peer)
 
 _IDLE_S = 0.01  # how often joints move while nothing arrives
 _MOST_BYTES = 65536  # more than a pty can hold
@@ -46,7 +50,8 @@ class PtyServer(Generic[E]):
 
             stop = threading.Event()
             thread = stack.enter_context(ThreadPoolExecutor(1, "emulator"))
-            stack.callback(thread.submit(self._serve, own_end, stop).result)  # raises its errors
+            self.serving = thread.submit(self._serve, own_end, stop)
+            stack.callback(self.serving.result)  # raises its errors
             stack.callback(stop.set)
             self._cleanup = stack.pop_all()
         return self

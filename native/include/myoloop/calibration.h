@@ -1,6 +1,7 @@
 /* The calibration image: the same bytes on disk, on the link, in flash and in the device's RAM.
  *
- *     ml_header, ml_setup, the blends, the model, the lesson, and the movement records
+ *     ml_header, ml_setup, the blends, the model, the lesson, the baselines, and the movement
+ * records
  *
  * Every field is little-endian and naturally aligned, so the device uses the image in place.
  * docs/calibration-format.md specifies it. */
@@ -129,7 +130,8 @@ typedef struct {
     uint8_t movement_capacity;
     uint8_t dofs_at_once; /* training makes up combinations of up to so many */
     uint8_t uses_let;     /* synergy then adds their amplitudes, as the others do, not powers */
-    uint8_t reserved[4];
+    uint8_t switch_dofs;  /* a bit for each DOF that changes the grip, and is never combined */
+    uint8_t reserved[3];
     ml_recipe recipe;
     char preset[ML_NAME_BYTES]; /* for people to read; the device ignores it */
     ml_biquad sections[ML_MAX_SECTIONS];
@@ -156,7 +158,7 @@ typedef struct {
 
 /* What synergy measures effort against. */
 typedef struct {
-    uint64_t rest_power; /* of all channels together, in Q8 squared counts */
+    uint64_t rest_power;   /* of all channels together, in Q8 squared counts */
     int16_t strengths[16]; /* each DOF's +1 and -1: log2 of its amplitude above rest, in Q10 */
 } ml_yardstick;
 
@@ -166,6 +168,12 @@ typedef struct {
     uint8_t shift;  /* inputs were divided by 2^shift before they were summed */
     uint8_t reserved[7];
 } ml_lesson_head;
+
+/* What a channel was like during the takes, in Q8 counts. Faults are judged against it. */
+typedef struct {
+    int32_t rest_swing;      /* the RMS at rest before any filter, and so with its hum */
+    int32_t lowest, highest; /* amplitudes */
+} ml_baseline;
 
 /* A movement record starts with this. It is unused while window_count is 0. */
 typedef struct {
@@ -189,10 +197,10 @@ typedef struct {
 /* What turns a window into features: a row for each, and for synergy two more for each DOF. */
 typedef struct {
     ml_yardstick *yardstick; /* only for synergy */
-    int32_t *floors;         /* [channel]: Q8 counts; only for synergy */
-    int16_t *offsets;        /* [row]: rff's phase in Q16 turns, or synergy's level in Q10 octaves */
-    uint8_t *steps;          /* [row]: the unit of its vector, in Q10; only for synergy */
-    int8_t *vectors;         /* [row][column]: rff's Q5 frequencies, or synergy's patterns */
+    int32_t *floors;         /* [channel]: Q8 counts, or 0 to leave it out; only for synergy */
+    int16_t *offsets; /* [row]: rff's phase in Q16 turns, or synergy's level in Q10 octaves */
+    uint8_t *steps;   /* [row]: the unit of its vector, in Q10; only for synergy */
+    int8_t *vectors;  /* [row][column]: rff's Q5 frequencies, or synergy's patterns */
 } ml_basis;
 
 typedef struct {
@@ -214,6 +222,7 @@ typedef struct {
     ml_blend *blends;
     ml_model *model;
     ml_lesson lesson;
+    ml_baseline *baselines; /* [channel] */
     uint8_t *records;
 } ml_calibration;
 

@@ -40,6 +40,15 @@ typedef enum {
     ML_ERROR_UNSOLVABLE,
     ML_ERROR_CANNOT_LEARN,
     ML_ERROR_NOT_RECORDED,
+    ML_ERROR_BAD_TUNING,
+    ML_ERROR_NO_SUCH_GRIP,
+    ML_ERROR_HAND_NOT_OPEN,
+    ML_ERROR_NOT_PARKED,
+    ML_ERROR_NO_FLASH,
+    ML_ERROR_NEWER_FLASH,
+    ML_ERROR_FLASH_TOO_SMALL,
+    ML_ERROR_FLASH_FAILED,
+    ML_ERROR_NOT_STORED,
 } ml_error;
 
 /* Why the joints are not following the wearer. These numbers travel on the link too. */
@@ -55,12 +64,32 @@ typedef enum {
     ML_REASON_HAND_OFFLINE,
     ML_REASON_WRIST_OFFLINE,
     ML_REASON_STALLED, /* the home missed many ticks */
+
+    /* What is wrong with a channel. */
+    ML_REASON_CHANNEL_LOST,
+    ML_REASON_CHANNEL_FLAT,
+    ML_REASON_CHANNEL_STUCK, /* at a rail, or anywhere else far from rest */
+    ML_REASON_MAINS_HUM,
+    ML_REASON_CABLE_SWAY,
+
+    ML_REASON_RETRAINING, /* without the bad channels */
+    ML_REASON_TOO_MANY_BAD_CHANNELS,
+    ML_REASON_ERASING,
+    ML_REASON_RELEASED, /* the hand is opening, and the wrist holds */
+    ML_REASON_JOGGING,  /* one joint is being tested, and the others hold */
+    ML_REASON_COUNT,
 } ml_reason;
 
 typedef enum {
     ML_STATE_RUN,
     ML_STATE_HOLD,
+    ML_STATE_DEGRADED, /* running without some channels */
 } ml_state;
+
+/* A bit for each channel. */
+typedef struct {
+    uint8_t bits[32];
+} ml_channel_set;
 
 /* One update of the decoder. */
 typedef struct {
@@ -68,5 +97,5 @@ typedef struct {
     int16_t raw[ML_MAX_DOFS];    /* the model's output, clipped to the trained directions */
     int16_t intent[ML_MAX_DOFS]; /* after smoothing and the dead zone; 0 in a hold */
     uint16_t state;              /* ml_state */
-    uint16_t reason;             /* ml_reason */
+    uint16_t reason;             /* ml_reason: why the state is not ML_STATE_RUN */
 } ml_decision;

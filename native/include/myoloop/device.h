@@ -16,6 +16,14 @@ typedef enum {
     ML_CLOCK_LINK, /* lock-step: each ML_MSG_STEP finishes any job, and then ticks once */
 } ml_clock;
 
+/* What a home has, besides a clock and ports. All zero is nothing. */
+typedef struct {
+    ml_flash flash;
+    uint32_t sensor_rate_millihertz; /* of what it gives to ml_device_sense */
+    uint16_t sensor_channels;
+    bool may_erase; /* false if a hand may be waiting for the first tick, as after a reset */
+} ml_home;
+
 /* The memory that a device needs to run and to train a calibration with this valid setup. */
 size_t ml_device_size(const ml_setup *setup);
 
@@ -23,11 +31,16 @@ size_t ml_device_size(const ml_setup *setup);
  * there is too little for even that. */
 ml_device *ml_device_init(void *memory, size_t size, ml_clock clock);
 
+/* For use once, before the clock starts. Takes up the stored rig and tuning, and the first intact
+ * calibration of the current one, the previous one and the fitting. */
+void ml_device_boot(ml_device *device, const ml_home *home);
+
 /* Replaces the calibration with a copy of this one. It takes as long as a job, so it is for use
  * before the clock starts. A refused image may leave the device with no calibration. */
 ml_error ml_device_load(ml_device *device, const uint8_t *image, size_t size);
 
 ml_error ml_device_set_rig(ml_device *device, const ml_rig *rig);
+ml_error ml_device_set_tuning(ml_device *device, const ml_tuning *tuning);
 
 /* Takes rows of samples, a value for each of the calibration's channels; a gap in the indices means
  * lost samples. Writes the first `capacity` decisions that result, and returns how many it wrote.
@@ -35,18 +48,31 @@ ml_error ml_device_set_rig(ml_device *device, const ml_rig *rig);
 size_t ml_device_feed(ml_device *device, uint32_t first_index, const int32_t *rows,
                       size_t row_count, ml_decision *decisions, size_t capacity);
 
-/* Call every ML_TICK_MS. `now_ticks` may wrap, and skips the ticks that the home missed. */
-void ml_device_tick(ml_device *device, uint32_t now_ticks);
+/* Takes a row from the home's own sensor, in its own counts. It is ignored if the calibration is
+ * for another sensor, and for a second after samples have come over the link. */
+void ml_device_sense(ml_device *device, const int32_t *row);
+
+void ml_device_set_button(ml_device *device, ml_button button, bool is_down);
+
+/* Call every ML_TICK_MS. `now_ticks` may wrap, and skips the ticks that the home missed. Returns
+ * whether it took up a job's result: besides its calls, that is all that a replay must know. */
+bool ml_device_tick(ml_device *device, uint32_t now_ticks);
+
+/* What ML_MSG_GET_STATUS gives, for a home that has a light or a buzzer to show it with. */
+ml_msg_status ml_device_status(const ml_device *device);
 
 /* Whether ml_device_work has a job to do. */
 bool ml_device_has_work(const ml_device *device);
 
-/* Does the waiting job, if there is one: loading, training or learning. The next tick takes up the
- * result. */
+/* Does the waiting job, if there is one: loading, training, learning or erasing. The next tick
+ * takes up the result. */
 void ml_device_work(ml_device *device);
 
 /* Bytes from a hand or wrist port, split anywhere. */
 void ml_device_port_receive(ml_device *device, size_t port, const uint8_t *bytes, size_t size);
+
+/* Tells it that the port itself has failed or is back, so that it can name the fault. */
+void ml_device_port_gone(ml_device *device, size_t port, bool is_gone);
 
 /* What the last tick has for a port, to be sent whole and at once. It is given out only once. */
 const uint8_t *ml_device_port_output(ml_device *device, size_t port, size_t *size);

@@ -6,7 +6,8 @@
  * little-endian and have no padding. A later version may add fields at the end of a reply. */
 #pragma once
 
-#include "myoloop/rig.h"
+#include "myoloop/flash.h"
+#include "myoloop/tuning.h"
 
 enum {
     ML_LINK_VERSION = 1,
@@ -15,6 +16,9 @@ enum {
     ML_LINK_FRAME_BYTES = 1046, /* unstuffed, without flags */
     ML_LINK_WIRE_BYTES = 2094,  /* stuffed, with flags, at worst */
     ML_CUED_WINDOWS = 8,        /* can wait to be learnt; further ones are passed over */
+    ML_KEPT_EVENTS = 64,
+    ML_REASON_ROOM = 32, /* in a message, for reasons that later versions add */
+    ML_LEFT_OUT = 128,   /* added to a channel's health */
 };
 
 /* A request gets one reply with its sequence number, unless that is 0. The reply is ML_MSG_RESULT
@@ -34,12 +38,28 @@ typedef enum {
     ML_MSG_SUBSCRIBE,
     ML_MSG_CUE,
     ML_MSG_FORGET,
+    ML_MSG_TUNE,
+    ML_MSG_GRIP,
+    ML_MSG_PRESS,
+    ML_MSG_JOG,
+    ML_MSG_SAVE,
+    ML_MSG_RESTORE,
+    ML_MSG_GET_HEALTH, /* -> HEALTH */
+    ML_MSG_GET_EVENTS, /* -> EVENTS */
+    ML_MSG_GET_USAGE,  /* -> USAGE */
+    ML_MSG_GET_RIG,    /* -> PRESENT_RIG */
+    ML_MSG_GET_TUNING, /* -> PRESENT_TUNING */
 
     ML_MSG_RESULT = 64,
     ML_MSG_IDENTITY,
     ML_MSG_STATUS,
     ML_MSG_LEVELS, /* only data: each channel's amplitude, as an int32_t of Q8 counts */
     ML_MSG_CHUNK,
+    ML_MSG_HEALTH, /* only data: for each channel, a byte with its ml_reason */
+    ML_MSG_EVENTS,
+    ML_MSG_USAGE,
+    ML_MSG_PRESENT_RIG,    /* an ml_rig */
+    ML_MSG_PRESENT_TUNING, /* an ml_tuning */
 
     /* Sent unasked, with sequence number 0. */
     ML_MSG_EVENT = 96,
@@ -67,6 +87,8 @@ typedef ml_msg_chunk ml_msg_upload;
 
 typedef struct {
     uint32_t offset;
+    uint16_t is_stored; /* read a slot in flash, and not the calibration in use */
+    uint16_t slot;      /* ml_slot */
 } ml_msg_download;
 
 /* Keeps each clean window that lies wholly within this span of samples. It ends any earlier take.
@@ -100,6 +122,48 @@ typedef struct {
 
 typedef ml_rig ml_msg_rig;
 
+typedef ml_tuning ml_msg_tune;
+
+typedef struct {
+    uint8_t grip; /* ml_grip */
+} ml_msg_grip;
+
+typedef enum {
+    ML_BUTTON_RELEASE, /* opens the hand for as long as it is held, and does nothing else */
+    ML_BUTTON_MODE,    /* a press of under 1 s: revives a servo that needs it, or else next grip */
+    ML_BUTTON_COUNT,
+} ml_button;
+
+/* Holds a button down. It ends by itself, in case the client does, and it cannot lift a real one.
+ */
+typedef struct {
+    uint16_t button; /* ml_button */
+    uint16_t ms;
+} ml_msg_press;
+
+/* Only while paused, with nothing in the hand. */
+typedef struct {
+    uint8_t port;
+    uint8_t joint;
+    int16_t by_mdeg; /* within 15 degrees */
+} ml_msg_jog;
+
+typedef enum {
+    ML_SAVE_CALIBRATION, /* as the current one, and as the fitting too if there is none */
+    ML_SAVE_FITTING,     /* as the current one and the fitting */
+    ML_SAVE_SETTINGS,
+} ml_save_kind;
+
+/* Stores what is in use. The device is working until that is done. */
+typedef struct {
+    uint8_t kind; /* ml_save_kind */
+} ml_msg_save;
+
+/* Loads a stored calibration, and makes it the current one. The one before becomes the previous. */
+typedef struct {
+    uint8_t slot; /* ml_slot */
+} ml_msg_restore;
+
 typedef struct {
     uint8_t is_paused;
 } ml_msg_pause;
@@ -118,6 +182,9 @@ typedef struct {
     uint8_t format_version;
     uint8_t is_lock_step;
     uint8_t reserved;
+    uint32_t flash_room_bytes;       /* the largest calibration that it can store */
+    uint32_t sensor_rate_millihertz; /* of its own sensor; 0 if it has none */
+    uint32_t sensor_channels;
 } ml_msg_identity;
 
 typedef struct {
@@ -125,7 +192,11 @@ typedef struct {
     int32_t angles_mdeg[ML_PORT_JOINTS]; /* as last measured */
     uint32_t good_frames;
     uint32_t bad_frames;
-    uint32_t phase; /* ml_phase */
+    uint16_t faults;          /* a bit for each ml_fault */
+    uint16_t phase;           /* ml_phase */
+    uint16_t gripping_joints; /* a bit for each */
+    uint16_t
+        strained_joints; /* a bit for each that closes no further, for current, stall or heat */
 } ml_port_status;
 
 typedef struct {
@@ -137,11 +208,18 @@ typedef struct {
     uint32_t dropped_frames;
     ml_port_status ports[ML_PORTS];
     int16_t intent[ML_MAX_DOFS];
-    int16_t held[ML_MAX_DOFS]; /* the intent that each DOF's goals stand at */
-    uint8_t reason;            /* ml_reason: the gate's, at the last tick */
-    uint8_t waiting_dofs;      /* a bit for each DOF that holds until the wearer takes it over */
-    uint8_t is_working;        /* a job is running */
-    uint8_t job_error;         /* ml_error: how the latest job ended */
+    int16_t held[ML_MAX_DOFS];  /* the intent that each DOF's goals stand at */
+    uint8_t reason;             /* ml_reason: the gate's, at the last tick */
+    uint8_t waiting_dofs;       /* a bit for each DOF that holds until the wearer takes it over */
+    uint8_t is_working;         /* a job is running, or flash is being written */
+    uint8_t job_error;          /* ml_error: how the latest one that was asked for ended */
+    uint8_t velocity_dofs;      /* a bit for each */
+    uint8_t locked_dofs;        /* a bit for each */
+    uint8_t grip;               /* ml_grip */
+    uint8_t stored_slots;       /* a bit for each ml_slot */
+    uint16_t left_out_channels; /* how many */
+    uint8_t is_paused;
+    uint8_t is_parked;
 } ml_msg_status;
 
 typedef enum {
@@ -149,13 +227,41 @@ typedef enum {
     ML_EVENT_MODEL_SWAPPED,   /* detail: how many cued windows it has newly learnt */
     ML_EVENT_TRAINING_FAILED, /* detail: ml_error */
     ML_EVENT_GATE,            /* detail: the new ml_reason */
+    ML_EVENT_STARTED,
+    ML_EVENT_CHANNEL_LEFT_OUT, /* subject: the channel; detail: ml_reason */
+    ML_EVENT_CHANNEL_BACK,     /* subject: the channel */
+    ML_EVENT_STAND_IN,         /* a model without those channels is swapped in; detail: ml_error */
+    ML_EVENT_FAULT,            /* subject: the port; detail: ml_fault */
+    ML_EVENT_FAULT_OVER,       /* likewise */
+    ML_EVENT_GRIP,             /* subject: the ml_grip asked for; detail: ml_error */
+    ML_EVENT_STORED,           /* detail: ml_error */
+    ML_EVENT_RECALLED,         /* subject: the ml_slot that was loaded; detail: ml_error */
 } ml_event_kind;
 
 typedef struct {
     uint32_t tick;
     uint32_t next_index;
-    uint16_t kind;
+    uint8_t kind; /* ml_event_kind */
+    uint8_t subject;
     uint16_t detail;
 } ml_msg_event;
+
+/* The latest events follow, oldest first. */
+typedef struct {
+    uint32_t total; /* since the start */
+} ml_msg_events;
+
+/* Counts since the start. */
+typedef struct {
+    uint32_t ticks;
+    uint32_t following_ticks; /* with no hold */
+    uint32_t degraded_ticks;  /* of those */
+    uint32_t grasps;          /* of something that stopped a digit */
+    uint32_t grip_changes;
+    uint32_t channel_faults;
+    uint32_t port_faults;
+    uint32_t active_ticks[ML_MAX_DOFS]; /* with intent that was followed */
+    uint32_t holds[ML_REASON_ROOM];     /* by the reason that stopped the joints */
+} ml_msg_usage;
 
 typedef ml_decision ml_msg_decision;

@@ -38,9 +38,30 @@ typedef struct {
     int32_t speed_deg_s;
 } ml_joint;
 
+/* In the order in which the mode button goes through them. */
+typedef enum {
+    ML_GRIP_POWER, /* the joints as they are given */
+    ML_GRIP_PINCH,
+    ML_GRIP_KEY,
+    ML_GRIP_TRIPOD,
+    ML_GRIP_POINT,
+    ML_GRIP_COUNT,
+} ml_grip;
+
+/* The part of a digit's range that a grip uses. If the two are equal, it is parked there. */
+typedef struct {
+    int32_t open_mdeg;
+    int32_t closed_mdeg;
+} ml_stroke;
+
+/* Every joint on the hand's port is a digit, whose positive end is closed. */
 typedef struct {
     ml_bus buses[ML_PORTS];
     ml_joint joints[ML_PORTS][ML_PORT_JOINTS];
+    ml_stroke strokes[ML_GRIP_COUNT][ML_PORT_JOINTS]; /* those of the power grip are not read */
+    uint16_t grip_current_ma;                         /* a digit closes no further at this */
+    uint8_t grips;                                    /* a bit for each that can be chosen */
+    uint8_t reserved;
 } ml_rig;
 
 /* How a port's driver is getting on. */
@@ -51,3 +72,17 @@ typedef enum {
     ML_PHASE_SILENT,     /* it was ready, and its answers have stopped */
     ML_PHASE_REFUSED,    /* it answers, but its mode, limits or a fault forbid position control */
 } ml_phase;
+
+/* What can be wrong on a port. Several may apply, each as the bit of its number. */
+typedef enum {
+    ML_FAULT_SILENT,
+    ML_FAULT_PORT_GONE, /* the home has lost the port itself, as when an adapter is unplugged */
+    ML_FAULT_GARBLED,
+    ML_FAULT_ECHO, /* harmless, but it looks like an answer to other tools */
+    ML_FAULT_OVERHEATED,
+    ML_FAULT_WATCHDOG_TRIPPED,
+    ML_FAULT_RESTARTED, /* a servo has lost its torque or settings, as in a brown-out */
+    ML_FAULT_SHUT_DOWN, /* a servo has turned its own torque off, and needs a reboot */
+    ML_FAULT_MISCONFIGURED,
+    ML_FAULT_COUNT,
+} ml_fault;

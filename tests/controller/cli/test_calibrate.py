@@ -3,8 +3,7 @@ import pytest
 
 from myoloop import MyoloopError, Take, decode, load
 from myoloop._fitting.training import train_in
-from myoloop_sim.hands import PtyServer
-from support.board import Board
+from support.board import calibrated, served
 from support.command import myoloop, refusal, write_recording
 from support.synthetic import blank, performance, trained
 
@@ -33,10 +32,10 @@ def test_a_terminal_shows_the_level(monkeypatch):
 
 
 def test_a_device_on_a_port_trains_the_same_calibration():
-    with PtyServer(Board()) as board:
+    with served(device := calibrated()) as board:
         assert myoloop("calibrate", "-o", "there.myo", "--device", board.port, *QUICK).status == 0
     assert myoloop("calibrate", "-o", "here.myo", *QUICK).status == 0
-    assert load("there.myo") == load("here.myo") == board.emulator.device.download()
+    assert load("there.myo") == load("here.myo") == device.download()
 
 
 def test_declared_dofs_are_cued_by_default():
@@ -46,7 +45,7 @@ def test_declared_dofs_are_cued_by_default():
 
 
 def test_failed_training_gives_a_device_its_old_calibration_back():
-    device = Board().device
+    device = calibrated()
     with pytest.raises(MyoloopError, match="only rest"):
         train_in(device, blank(), [Take("rest", performance("rest"))])
     assert device.download() == trained()
@@ -54,13 +53,13 @@ def test_failed_training_gives_a_device_its_old_calibration_back():
 
 def test_a_failed_fitting_keeps_the_old_calibration_in_the_file_and_the_device(cal):
     write_recording("short.csv", performance("rest", seconds=0.2))
-    with PtyServer(Board()) as board:
+    with served(device := calibrated()) as board:
         done = myoloop(
             "calibrate", "-o", cal, "--device", board.port, "--emg", "file:short.csv", "--rate", 200
         )
     assert done.status == 1
     assert done.err.endswith("myoloop: the signal ended before the last take: use a longer one.\n")
-    assert (load(cal), board.emulator.device.download()) == (trained(), trained())
+    assert (load(cal), device.download()) == (trained(), trained())
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,9 @@ def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
 
     with serve_ability(record=True) as hand, serve_dynamixel([1, 2], record=True) as wrist:
         ports = ("--hand", f"ability:{hand.port}", "--wrist", f"dynamixel:{wrist.port}")
-        done = myoloop("run", "sub1.myo", "--emg", "file:held_out.csv", *ports)
+        done = myoloop(
+            "run", "sub1.myo", "--emg", "file:held_out.csv", "--mode", "position", *ports
+        )
     assert done.status == 0
 
     def last_second_of_each_trial(kind, server):
@@ -109,7 +111,7 @@ def test_a_busy_port_is_left_alone(cal):
 
 
 def test_a_wrist_that_does_not_answer_is_named(cal, monkeypatch):
-    monkeypatch.setattr("myoloop._wearing._HANDSHAKE_S", 0.1)
+    monkeypatch.setattr("myoloop._wearing.limbs._HANDSHAKE_S", 0.1)
     with serve_dynamixel([7]) as wrist:
         message = refusal("run", cal, "--emg", "sim", "--wrist", f"dynamixel:{wrist.port}")
     assert f"the wrist on {wrist.port} does not answer at 1000000 baud" in message

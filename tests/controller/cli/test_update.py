@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, Take, decode, load, train, update
-from myoloop_sim.hands import PtyServer
 from myoloop_sim.wearer import Anatomy, Wearer
-from support.board import Board
+from support.board import calibrated, served
 from support.command import myoloop, refusal, write_manifest
 from support.synthetic import MOVEMENTS, performance, takes_of, trained
 
@@ -94,16 +93,16 @@ def test_a_device_on_a_port_updates_to_the_same_bytes(cal):
         "--redo",
         "open:1",
     )
-    with PtyServer(Board()) as board:
+    with served(device := calibrated()) as board:
         assert myoloop("update", cal, *flags, "-o", "there.myo", "--device", board.port).status == 0
     assert myoloop("update", cal, *flags, "-o", "here.myo").status == 0
-    assert load("there.myo") == load("here.myo") == board.emulator.device.download() != trained()
+    assert load("there.myo") == load("here.myo") == device.download() != trained()
 
 
 def test_a_failed_update_gives_the_device_its_calibration_back(cal):
-    with PtyServer(Board()) as board:
+    with served(device := calibrated()) as board:
         assert "rest" in refusal("update", cal, "--drop", "rest", "-o", cal, "--device", board.port)
-    assert load(cal) == board.emulator.device.download() == trained()
+    assert load(cal) == device.download() == trained()
 
 
 def test_adapting_learns_the_takes_without_keeping_them():

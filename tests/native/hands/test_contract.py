@@ -219,5 +219,5 @@ def test_a_port_with_no_driver_stays_unused():
     assert not lib.ml_hand_accepts(bus)
     lib.ml_hand_init(hand, bus)
     lib.ml_hand_receive(hand, b"\x7e", 1)
-    assert lib.ml_hand_tick(hand, ffi.NULL, ffi.NULL) == 0
+    assert lib.ml_hand_tick(hand, ffi.NULL, False, ffi.NULL) == 0
     assert hand.phase == lib.ML_PHASE_UNUSED

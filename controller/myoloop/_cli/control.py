@@ -1,0 +1,46 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from myoloop._cli import options
+from myoloop._errors import MyoloopError, listed, quoted
+
+if TYPE_CHECKING:
+    from myoloop._link.device import Device
+
+_RELEASE_S = 1.5  # long enough for a hand at its usual speed to open fully
+_SHORT_PRESS_S = 0.1
+
+
+def control(
+    action: Annotated[
+        str,
+        Argument(
+            metavar="ACTION",
+            help="release, mode, pause, resume, or a grip: power, pinch, key, tripod or point.",
+        ),
+    ],
+    port: options.Port,
+) -> None:
+    """Press a device's buttons, pause it, or choose its grip."""
+    from myoloop._link.remote import SerialDevice
+
+    with SerialDevice(port) as device:
+        act(device, action.lower())
+
+
+def act(device: "Device", action: str) -> None:
+    from myoloop._enums import GRIPS, value_of
+    from myoloop._native import lib
+
+    if action == "release":
+        device.press(lib.ML_BUTTON_RELEASE, _RELEASE_S)
+    elif action == "mode":
+        device.press(lib.ML_BUTTON_MODE, _SHORT_PRESS_S)
+    elif action in ("pause", "resume"):
+        device.pause(action == "pause")
+    elif action in GRIPS.values():
+        device.choose_grip(value_of(action, GRIPS))
+    else:
+        known = ["release", "mode", "pause", "resume", *GRIPS.values()]
+        raise MyoloopError(f"the action {quoted(action)} is unknown: use {listed(known)}.")

@@ -1,0 +1,98 @@
+"""The commands that move calibrations into and out of a device's flash."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Argument, Option
+
+from myoloop._cli import options
+from myoloop._cli.messages import say
+from myoloop._errors import MyoloopError, listed, quoted
+
+
+def flash(
+    cal: options.Cal,
+    port: options.Port,
+    rig_file: options.RigFile = None,
+    mode: options.Mode = None,
+    fitting: Annotated[
+        bool, Option("--fitting", help="Keep it as the clinic's fitting too, as the first one is.")
+    ] = False,
+    linked: Annotated[
+        bool, Option("--linked", help="Its samples will come over the link, not from the device.")
+    ] = False,
+) -> None:
+    """Store a calibration in a device, with a rig and its tuning, and verify it."""
+    from myoloop import _flashing
+    from myoloop._calibration import load_trained
+    from myoloop._link.remote import SerialDevice
+    from myoloop._native import lib
+    from myoloop._rigs.reader import read_rig
+
+    calibration, rig = load_trained(cal), replace(read_rig(rig_file), mode=mode)
+    with SerialDevice(port) as device:
+        if not linked:
+            _flashing.check_sensor(device, calibration)
+        keeps_rig = not rig_file and _flashing.driven_dofs(device)
+        if keeps_rig and mode:
+            raise MyoloopError("the mode is stored with the rig: give that too (--rig).")
+        new_rig = None if keeps_rig else rig.on_board(calibration.dofs)
+        is_first = not device.status().stored_slots >> lib.ML_SLOT_FITTING & 1
+        _flashing.flash(device, calibration, new_rig, fitting)
+    also = ", and as the clinic's fitting" * (fitting or is_first)
+    say(f"Stored {cal} in {device.name} as its current calibration{also}, and verified it.")
+    if new_rig:
+        limbs = listed((f"{limb.role} ({limb.kind})" for limb in new_rig.limbs), "and")
+        say(f"Stored {rig_file or 'the default rig'}: it drives a {limbs}.")
+
+
+def _slot(name: str) -> int:
+    from myoloop._enums import SLOTS, value_of
+
+    known = [slot for slot in SLOTS.values() if slot != "settings"]
+    if name.lower() not in known:
+        raise MyoloopError(f"no calibration is called {quoted(name)}: use {listed(known)}.")
+    return value_of(name.lower(), SLOTS)
+
+
+def pull(
+    output: options.Output,
+    port: options.Port,
+    stored: Annotated[
+        str | None,
+        Option(metavar="WHICH", help="Read from flash instead: current, previous or fitting."),
+    ] = None,
+) -> None:
+    """Read back the calibration that a device is using."""
+    from myoloop._calibration import check_destination
+    from myoloop._link.refusals import RefusedError
+    from myoloop._link.remote import SerialDevice
+    from myoloop._native import lib
+
+    slot = None if stored is None else _slot(stored)
+    check_destination(output)
+    with SerialDevice(port) as device:
+        try:
+            calibration = device.download(slot)
+        except RefusedError as refusal:
+            if refusal.error != lib.ML_ERROR_OUT_OF_ORDER:
+                raise
+            raise MyoloopError(
+                f"{device.name} is part way through a change of its calibration: pull what it has"
+                " stored (--stored current)."
+            ) from None
+    calibration.save(output)
+    say(f"Saved {output}: {calibration.method} for {', '.join(calibration.dofs)}.")
+
+
+def restore(
+    which: Annotated[str, Argument(metavar="WHICH", help="previous, fitting or current.")],
+    port: options.Port,
+) -> None:
+    """Go back to the previous calibration, or to the clinic's fitting."""
+    from myoloop._link.remote import SerialDevice
+
+    slot = _slot(which)
+    with SerialDevice(port) as device, device.paused():
+        device.restore(slot)
+    say(f"Restored the {which.lower()} calibration in {device.name}.")

@@ -1,0 +1,44 @@
+"""A device at the end of a link, as it sees itself."""
+
+from collections.abc import Iterator
+
+from myoloop._doctor.finding import Finding
+from myoloop._doctor.limbs import port_findings
+from myoloop._doctor.signal import channel_findings
+from myoloop._enums import FAULTS, PHASES, REASONS, SLOTS, flagged
+from myoloop._explanations import explain_reason
+from myoloop._link.device import Device
+from myoloop._link.refusals import RefusedError
+from myoloop._native import lib
+from myoloop._rigs.rig import ROLES
+
+_REMEDIES = {
+    "no_calibration": "flash one",
+    "untrained": "restore the current calibration, or flash one",
+    "paused": "resume it (control resume)",
+    "no_samples": "check the sensor, and that the calibration is for it",
+}
+
+
+def check_device(device: Device) -> Iterator[Finding]:
+    identity, status = device.identity, device.status()
+    stored = ", ".join(flagged(status.stored_slots, SLOTS.values())) or "nothing"
+    yield Finding(
+        "ok", "device", f"has {identity.memory_bytes / 1024:.0f} kB, and stores: {stored}"
+    )
+    if status.reason:
+        reason = REASONS.get(status.reason, "unknown")
+        remedy = _REMEDIES.get(reason, "see below, or run history")
+        yield Finding("PROBLEM", "state", f"it holds ({explain_reason(reason)}): {remedy}")
+    if not any(port.phase for port in status.ports):
+        yield Finding("PROBLEM", "rig", "it drives nothing: flash a calibration with a rig")
+    for role, port in zip(ROLES, status.ports, strict=True):
+        if PHASES.get(port.phase) == "ready":
+            yield Finding("ok", role, f"answers, with {port.bad_frames} damaged replies so far")
+        yield from port_findings(role, flagged(port.faults, FAULTS.values()))
+    if status.next_index:
+        try:
+            channels = device.download().used_channels
+        except RefusedError:  # it is being changed
+            channels = tuple(range(lib.ML_MAX_CHANNELS))
+        yield from channel_findings([fault for fault, _ in device.health()], channels)

@@ -1,0 +1,57 @@
+"""Each channel's health, as a device judges it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from myoloop._calibration import Calibration
+from myoloop._doctor.finding import Finding
+from myoloop._errors import listed
+from myoloop._explanations import CHANNEL_FAULTS
+from myoloop._fitting.blank import Signal, blank_calibration
+from myoloop._fitting.settings import Method, Settings
+from myoloop._link.virtual import VirtualDevice
+from myoloop._movements import REST, STANDARD_DOFS
+from myoloop._samples import as_values
+from myoloop._sources.source import Source
+
+_SETTLE_S, _LISTEN_S = 0.5, 2.5
+_MOST_EMPTY_READS = 1000  # each of which waits a few milliseconds
+
+
+def check_source(source: Source, calibration: Calibration | None) -> Iterator[Finding]:
+    """Without a calibration there is nothing to compare with, so any hum or sway counts."""
+    if calibration:
+        calibration._check_signal(source.channels, source.rate_hz)
+    else:
+        signal = Signal(source.rate_hz, source.channels, source.full_scale or 1, source.preset)
+        calibration = blank_calibration(signal, STANDARD_DOFS, 2, Settings(Method("ridge")))
+    device, index, empty_reads = VirtualDevice(calibration), 0, 0
+    seen: list[list[str | None]] = []
+    source.cue(REST)
+    while index < _LISTEN_S * source.rate_hz and empty_reads < _MOST_EMPTY_READS:
+        if (values := source.read()) is None:
+            break
+        empty_reads = 0 if len(values) else empty_reads + 1
+        device.send_samples(index, calibration._counts(as_values(values)))
+        index += len(values)
+        if len(values) and index > _SETTLE_S * source.rate_hz:
+            seen.append([fault for fault, _ in device.health()])
+    if not seen:
+        yield Finding("PROBLEM", "signal", "there are too few samples to judge: check the sensor")
+        return
+    if lost := device.status().lost_samples:
+        problem = f"{lost} of {index} samples were lost: check the sensor's link and battery"
+        yield Finding("warning" if lost < index / 2 else "PROBLEM", "signal", problem)
+    usual = [Counter(faults).most_common(1)[0][0] for faults in zip(*seen, strict=True)]
+    yield from channel_findings(usual, calibration.used_channels)
+
+
+def channel_findings(faults: Sequence[str | None], channels: Sequence[int]) -> Iterator[Finding]:
+    for fault in dict.fromkeys(faults):
+        numbers = [str(c + 1) for c, found in zip(channels, faults, strict=False) if found == fault]
+        if fault:
+            text = "{}: {}".format(*CHANNEL_FAULTS[fault])
+            yield from (Finding("PROBLEM", f"channel {number}", text) for number in numbers)
+        else:
+            which = f"all {len(numbers)}" if len(numbers) == len(faults) else listed(numbers, "and")
+            yield Finding("ok", "channels", f"healthy: {which}")

@@ -1,0 +1,77 @@
+"""Puts calibrations and settings in a device's flash, and reads them back to be sure."""
+
+from contextlib import suppress
+
+from myoloop._calibration import Calibration
+from myoloop._enums import text_of
+from myoloop._errors import MyoloopError, listed
+from myoloop._fitting.training import restored_on_failure
+from myoloop._link.device import Device
+from myoloop._link.refusals import RefusedError
+from myoloop._native import lib
+from myoloop._rigs.rig import Rig
+from myoloop._samples import rates_agree
+
+
+def driven_dofs(device: Device) -> list[str]:
+    """Those that the device's rig has joints for."""
+    rig = device.rig()
+    joints = (rig.joints[p][j] for p, bus in enumerate(rig.buses) for j in range(bus.joint_count))
+    return list(dict.fromkeys(text_of(joint.dof) for joint in joints))
+
+
+def check_sensor(device: Device, calibration: Calibration) -> None:
+    channels, rate_hz = (
+        device.identity.sensor_channels,
+        device.identity.sensor_rate_millihertz / 1000,
+    )
+    if channels and not (
+        channels == calibration.channels and rates_agree(rate_hz, calibration.rate_hz)
+    ):
+        raise MyoloopError(
+            f"the calibration is for {calibration.channels} channels at {calibration.rate_hz:g} Hz,"
+            f" and {device.name} senses {channels} at {rate_hz:g} Hz: calibrate with its sensor, or"
+            " add --linked if the samples will come over the link."
+        )
+
+
+def flash(device: Device, calibration: Calibration, rig: Rig | None, is_fitting: bool) -> None:
+    """With no rig, the device keeps its own. What fails to be stored is not left in use."""
+    if not device.identity.flash_room_bytes:
+        raise RefusedError(device.name, lib.ML_ERROR_NO_FLASH)
+    device.check_room(calibration)
+    if not rig and not set(dofs := driven_dofs(device)) & set(calibration.dofs):
+        raise MyoloopError(
+            f"the calibration moves {listed(calibration.dofs, 'and')}, and the rig in {device.name}"
+            f" follows {listed(dofs or ['nothing'], 'and')}: give a rig that suits it (--rig)."
+        )
+    if rig:
+        rig.for_device()  # which finds its mistakes before anything changes
+    with device.paused():
+        with restored_on_failure(device):
+            device.upload(calibration)
+            store(device, calibration, is_fitting)
+        if rig:
+            _store_settings(device, rig)
+
+
+def store(device: Device, calibration: Calibration, is_fitting: bool = False) -> None:
+    """The device must be paused, and have this calibration in use."""
+    device.save(lib.ML_SAVE_FITTING if is_fitting else lib.ML_SAVE_CALIBRATION)
+    if device.download(lib.ML_SLOT_CURRENT) != calibration:
+        raise MyoloopError(
+            f"{device.name} has stored another calibration than this: flash it again."
+        )
+
+
+def _store_settings(device: Device, rig: Rig) -> None:
+    old_rig, old_tuning = device.rig(), device.tuning()
+    try:
+        device.set_tuning(rig.tuning_for_device())
+        device.set_rig(rig.for_device())
+        device.save(lib.ML_SAVE_SETTINGS)
+    except RefusedError as refusal:
+        with suppress(MyoloopError):
+            device.set_tuning(old_tuning)
+            device.set_rig(old_rig)
+        raise MyoloopError(f"the calibration is stored, but not the rig: {refusal}") from None

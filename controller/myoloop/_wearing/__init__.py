@@ -1,0 +1,1 @@
+"""Wearing from a host: the source, the ports and the log around a device on its own clock."""

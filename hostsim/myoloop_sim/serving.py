@@ -1,0 +1,77 @@
+"""`myoloop sim`: a simulated prosthesis at the far end of a pty, in real time."""
+
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import numpy as np
+
+from myoloop._cli.messages import say
+from myoloop._enums import REASONS
+from myoloop._errors import MyoloopError, quoted
+from myoloop._explanations import explain_reason
+from myoloop._native import ffi, lib
+from myoloop._rigs.reader import read_rig
+from myoloop._rigs.rig import SERVO_JOINTS
+from myoloop_sim.flash import Flash, flash_in
+from myoloop_sim.hands import PtyServer
+from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.source import LiveWearer, open_wearer
+
+_LONGEST_CATCH_UP_TICKS = 50
+_WATCH_S = 0.1
+
+
+class ServedProsthesis:
+    """Ticks as time passes, `speed` times as fast."""
+
+    def __init__(self, prosthesis: Prosthesis, wearer: LiveWearer | None = None, speed: float = 1):
+        self.prosthesis, self._wearer, self._speed = prosthesis, wearer, speed
+        self.reason = lib.ML_REASON_NONE
+        self._due_s: float | None = None
+        self._sensed_rows = 0
+
+    def exchange(self, received: bytes, now_s: float) -> bytes:
+        tick_s = TICK_S / self._speed
+        self._due_s = max(self._due_s or now_s, now_s - _LONGEST_CATCH_UP_TICKS * tick_s)
+        while self._due_s <= now_s:
+            self._due_s += tick_s
+            self._sense()
+            self.prosthesis.tick()
+        self.reason = lib.ml_device_status(self.prosthesis.pointer).reason
+        self.prosthesis._write(received)
+        return self.prosthesis._read(0)
+
+    def _sense(self) -> None:
+        if self._wearer:
+            due = round(self.prosthesis.now_s * self._wearer.rate_hz) - self._sensed_rows
+            self._sensed_rows += due
+            for row in self._wearer.next_rows(due).astype(np.int32):
+                lib.ml_device_sense(self.prosthesis.pointer, ffi.from_buffer("int32_t[]", row))
+
+
+def serve(flash_file: Path | None, emg: str, rig_file: Path | None) -> None:
+    kind, _, settings = emg.partition(":")
+    if kind not in ("sim", "none"):
+        raise MyoloopError(f"--emg cannot be {quoted(emg)}: use sim, sim:SETTINGS or none.")
+    wearer = open_wearer(settings, None, None) if kind == "sim" else None
+    rig = read_rig(rig_file)
+    rig = rig.on_board(
+        [*SERVO_JOINTS, *(j.dof for limb in rig.limbs for j in limb.joints if j.dof)]
+    )
+    with ExitStack() as stack:
+        flash = stack.enter_context(flash_in(flash_file)) if flash_file else Flash()
+        limbs = emulators_of(rig)
+        served = ServedProsthesis(
+            Prosthesis(limbs, flash, sensor=wearer.anatomy if wearer else None), wearer
+        )
+        server = stack.enter_context(PtyServer(served))
+        print(server.port, flush=True)
+        kept = f"in {flash_file}" if flash_file else "only until it stops"
+        say(f"A simulated device is on {server.port}, with its flash {kept}. Ctrl-C stops it.")
+        told = None
+        with suppress(KeyboardInterrupt):
+            while not server.serving.done():
+                time.sleep(_WATCH_S)
+                if told != (told := served.reason):
+                    say(f"hold: {explain_reason(REASONS[told])}" if told else "run")

@@ -1,0 +1,124 @@
+#include "control/axis.h"
+
+#include "base/bytes.h"
+#include "base/fixed.h"
+
+enum {
+    /* Intent starts from nothing after a hold, so a moment of it is not yet rest. */
+    REST_TICKS = 200 / ML_TICK_MS,
+    UNLOCK_TICKS = 200 / ML_TICK_MS,
+    NEARLY_NEUTRAL = ML_ONE / 10,
+    /* A tired wearer may not reach full intent again, and must not be locked out for that. */
+    FIRM = ML_ONE * 6 / 10,
+};
+
+const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name)
+{
+    static const ml_dof_tuning UNTUNED = {
+        .positive = {.gain = 1 << ML_GAIN_BITS, .speed = ML_ONE, .range = ML_ONE},
+        .negative = {.gain = 1 << ML_GAIN_BITS, .speed = ML_ONE, .range = ML_ONE},
+    };
+    for (size_t i = 0; name && name[0] && i < ML_MAX_DOFS; i++) {
+        if (ml_equal(tuning->dofs[i].dof, name, ML_NAME_BYTES)) {
+            return &tuning->dofs[i];
+        }
+    }
+    return &UNTUNED;
+}
+
+void ml_axis_hold(ml_axis *axis)
+{
+    axis->intent = 0;
+    axis->rest_ticks = axis->squeeze_ticks = axis->unlock_ticks = 0;
+    axis->is_following = axis->has_rested = false;
+}
+
+void ml_axis_choose_mode(ml_axis *axis, ml_mode usual, bool is_two_way)
+{
+    const ml_mode mode = axis->tuning->mode == ML_MODE_AUTO ? usual : axis->tuning->mode;
+    const bool is_velocity = mode == ML_MODE_AUTO ? is_two_way : mode == ML_MODE_VELOCITY;
+    if (is_velocity != axis->is_velocity) {
+        ml_axis_hold(axis);
+        axis->is_velocity = is_velocity;
+        axis->is_locked = false;
+    }
+}
+
+static const ml_response *response_to(const ml_axis *axis, int32_t direction)
+{
+    return direction < 0 ? &axis->tuning->negative : &axis->tuning->positive;
+}
+
+static uint16_t streak(uint16_t ticks, bool goes_on)
+{
+    return goes_on ? (uint16_t)ml_min(ticks + 1, UINT16_MAX) : 0;
+}
+
+static bool has_caught_up(const ml_axis *axis, const ml_axis_inputs *inputs)
+{
+    /* An open hand carries nothing, and an untrained side cannot be reached. */
+    const bool is_guarded =
+        inputs->held < 0 ? inputs->has_negative && !inputs->has_digits : inputs->has_positive;
+    const int32_t distance = (int32_t)ml_magnitude(inputs->held);
+    if (!is_guarded || distance < NEARLY_NEUTRAL) {
+        return axis->intent != 0;
+    }
+    return (inputs->held < 0 ? -axis->intent : axis->intent) >= ml_min(distance, FIRM);
+}
+
+/* Opening unlocks. A wearer who has not trained that relaxes, and squeezes once more. */
+static void work_lock(ml_axis *axis, const ml_axis_inputs *inputs)
+{
+    if (axis->is_locked) {
+        axis->has_rested |= axis->rest_ticks >= REST_TICKS;
+        const bool is_unlocking =
+            inputs->has_negative ? axis->intent < 0 : axis->has_rested && axis->intent >= FIRM;
+        axis->unlock_ticks = streak(axis->unlock_ticks, is_unlocking);
+        axis->is_locked = axis->unlock_ticks < UNLOCK_TICKS;
+        axis->squeeze_ticks = 0;
+    } else if (inputs->has_digits && axis->tuning->lock_ms > 0) {
+        const bool is_squeezing = axis->intent >= (inputs->is_gripping ? 1 : FIRM);
+        axis->squeeze_ticks = streak(axis->squeeze_ticks, is_squeezing);
+        axis->is_locked = axis->squeeze_ticks * ML_TICK_MS >= axis->tuning->lock_ms;
+        axis->has_rested = false;
+    }
+}
+
+void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs)
+{
+    const ml_response *response = response_to(axis, inputs->intent);
+    const int32_t beyond = ml_ramp(inputs->intent, response->dead_zone, ML_ONE);
+    axis->intent = ml_saturate(ml_times(beyond, response->gain, ML_GAIN_BITS), ML_ONE);
+    axis->rest_ticks = streak(axis->rest_ticks, axis->intent == 0);
+    if (axis->is_velocity) {
+        axis->is_following |= axis->rest_ticks >= REST_TICKS;
+        return;
+    }
+    axis->is_following = axis->is_following || axis->is_locked || has_caught_up(axis, inputs);
+    if (axis->is_following) {
+        work_lock(axis, inputs);
+    }
+}
+
+/* In velocity mode, a DOF's joints are paced to arrive together. */
+static int32_t step_mdeg(const ml_axis *axis, const ml_joint *joint, const ml_travel *travel,
+                         int32_t direction)
+{
+    const int32_t length_mdeg = ml_travel_length_mdeg(travel);
+    const int32_t fastest_mdeg = axis->is_velocity && length_mdeg > 0
+                                     ? ml_times(length_mdeg, axis->pace, ML_PACE_BITS)
+                                     : joint->speed_deg_s * ML_TICK_MS;
+    const int32_t share = axis->is_velocity ? ml_max(direction * axis->intent, 0) : ML_ONE;
+    return ml_times(fastest_mdeg, share * response_to(axis, direction)->speed, 2 * ML_ONE_BITS);
+}
+
+void ml_axis_aim(const ml_axis *axis, const ml_joint *joint, const ml_travel *travel, ml_move *move)
+{
+    const int32_t end = axis->intent < 0 ? -ML_ONE : ML_ONE;
+    const int32_t forwards_mdeg = step_mdeg(axis, joint, travel, 1);
+    const int32_t backwards_mdeg = axis->is_locked ? 0 : step_mdeg(axis, joint, travel, -1);
+    const bool rises_forwards = ml_joint_sense(joint) > 0;
+    move->wanted_mdeg = ml_travel_angle_mdeg(travel, axis->is_velocity ? end : axis->intent);
+    move->most_rise_mdeg = rises_forwards ? forwards_mdeg : backwards_mdeg;
+    move->most_fall_mdeg = rises_forwards ? backwards_mdeg : forwards_mdeg;
+}

@@ -1,0 +1,47 @@
+/* One DOF under the wearer's control: its tuning, how it is taken over after a hold, and its lock.
+ *
+ * Handing a DOF back at once would open a hand whose wearer had relaxed during the hold, or set off
+ * a joint whose wearer was straining to make it move. */
+#pragma once
+
+#include "control/gate.h"
+#include "control/travel.h"
+
+enum {
+    ML_PACE_BITS = 16,
+};
+
+typedef struct {
+    const ml_dof_tuning *tuning;
+    int32_t pace; /* Q16: the share of its travel that the slowest of its joints covers in a tick */
+    int32_t intent;                                   /* after the tuning */
+    uint16_t rest_ticks, squeeze_ticks, unlock_ticks; /* each in a row */
+    bool is_velocity;
+    bool is_following;
+    bool is_locked;
+    bool has_rested; /* since it locked */
+} ml_axis;
+
+/* How things stand with a DOF in this tick. */
+typedef struct {
+    int32_t intent;
+    int32_t held; /* the intent that its goals stand at; read only until it is taken over */
+    bool has_positive, has_negative; /* are trained */
+    bool has_digits;
+    bool is_gripping;
+} ml_axis_inputs;
+
+/* The DOF's entry in the tuning, or else the default. `name` may be NULL. */
+const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name);
+
+/* A change of mode is like a hold. */
+void ml_axis_choose_mode(ml_axis *axis, ml_mode usual, bool is_two_way);
+
+/* A lock outlasts it. */
+void ml_axis_hold(ml_axis *axis);
+
+void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs);
+
+/* Fills in where a joint of a DOF that is following is wanted, and how fast. */
+void ml_axis_aim(const ml_axis *axis, const ml_joint *joint, const ml_travel *travel,
+                 ml_move *move);

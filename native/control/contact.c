@@ -1,0 +1,49 @@
+#include "control/contact.h"
+
+#include "base/fixed.h"
+#include "control/travel.h"
+
+enum {
+    LONGEST_LEAD_MDEG = 20000,
+    PRESSING_MDEG = 2000,
+    STILL_MDEG = 500,
+    STILL_TICKS = 80 / ML_TICK_MS, /* a slow bus may go 60 ms without a new angle */
+    GUARD_TICKS = 200 / ML_TICK_MS,
+};
+
+void ml_contact_sense(ml_contact *contact, const ml_joint *joint, const ml_joint_feedback *feedback,
+                      int32_t goal_mdeg, int32_t grip_current_ma)
+{
+    if (ml_magnitude((int64_t)feedback->angle_mdeg - contact->anchor_mdeg) > STILL_MDEG) {
+        contact->anchor_mdeg = feedback->angle_mdeg;
+        contact->still_ticks = 0;
+    }
+    contact->still_ticks = (uint8_t)ml_min(contact->still_ticks + 1, STILL_TICKS);
+    const int64_t lead_mdeg = ml_joint_sense(joint) * ((int64_t)goal_mdeg - feedback->angle_mdeg);
+    const bool is_loaded = (int32_t)ml_magnitude(feedback->current_ma) >= grip_current_ma;
+    const bool is_blocked = contact->still_ticks == STILL_TICKS && lead_mdeg >= PRESSING_MDEG;
+    contact->is_strained = is_loaded || feedback->is_limited || feedback->is_hot;
+    contact->is_gripping = is_blocked || (is_loaded && lead_mdeg > 0);
+}
+
+void ml_contact_limit(ml_contact *contact, const ml_joint *joint, const ml_joint_feedback *feedback,
+                      ml_move *move)
+{
+    const int64_t lead_mdeg = (int64_t)move->last_goal_mdeg - feedback->angle_mdeg;
+    move->most_rise_mdeg = ml_clamp(LONGEST_LEAD_MDEG - lead_mdeg, 0, move->most_rise_mdeg);
+    move->most_fall_mdeg = ml_clamp(LONGEST_LEAD_MDEG + lead_mdeg, 0, move->most_fall_mdeg);
+
+    const int32_t sense = ml_joint_sense(joint);
+    int32_t *closing_mdeg = sense > 0 ? &move->most_rise_mdeg : &move->most_fall_mdeg;
+    int32_t *opening_mdeg = sense > 0 ? &move->most_fall_mdeg : &move->most_rise_mdeg;
+    const bool is_opening =
+        *opening_mdeg > 0 && sense * ((int64_t)move->wanted_mdeg - move->last_goal_mdeg) < 0;
+    contact->opening_ticks =
+        is_opening ? (uint8_t)ml_min(contact->opening_ticks + 1, GUARD_TICKS) : 0;
+    if (contact->is_strained) {
+        *closing_mdeg = 0;
+    }
+    if (contact->is_gripping && contact->opening_ticks < GUARD_TICKS) {
+        *opening_mdeg = 0;
+    }
+}

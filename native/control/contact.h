@@ -1,0 +1,26 @@
+/* What a joint's feedback allows: no squeezing harder than the rig says, and no letting go by
+ * chance.
+ *
+ * A digit that grips something starts to open only once that has been asked of it for 200 ms. A
+ * fault is noticed sooner than that, so what is decoded before the hold begins drops nothing. */
+#pragma once
+
+#include "control/gate.h"
+#include "hands/hand.h"
+
+typedef struct {
+    int32_t anchor_mdeg; /* where it has been for still_ticks */
+    uint8_t still_ticks;
+    uint8_t opening_ticks;
+    bool is_strained; /* it must close no further */
+    bool is_gripping;
+} ml_contact;
+
+/* For a digit, once a tick while its feedback is fresh. */
+void ml_contact_sense(ml_contact *contact, const ml_joint *joint, const ml_joint_feedback *feedback,
+                      int32_t goal_mdeg, int32_t grip_current_ma);
+
+/* For any joint, once a tick. Narrows the move, so that a goal also never runs far ahead of a joint
+ * that is blocked. */
+void ml_contact_limit(ml_contact *contact, const ml_joint *joint, const ml_joint_feedback *feedback,
+                      ml_move *move);

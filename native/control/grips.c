@@ -1,0 +1,90 @@
+#include "control/grips.h"
+
+#include "base/bytes.h"
+#include "base/fixed.h"
+
+enum {
+    NEARLY_OPEN = ML_ONE / 5,
+    FIRM_SWITCH = ML_ONE / 2,
+    SWITCH_TICKS = 300 / ML_TICK_MS,
+};
+
+/* As intent. */
+static int32_t closure(const ml_port *hand)
+{
+    int32_t sum = 0, count = 0;
+    for (size_t j = 0; j < hand->hand.bus.joint_count; j++) {
+        const ml_joint_state *digit = &hand->joints[j];
+        sum += ml_travel_intent(&digit->travel, digit->goal_mdeg);
+        count += ml_travel_length_mdeg(&digit->travel) > 0;
+    }
+    return sum / ml_max(count, 1);
+}
+
+bool ml_hand_is_open(const ml_motion *motion)
+{
+    return closure(&motion->ports[ML_HAND_PORT]) <= NEARLY_OPEN &&
+           !ml_motion_is_gripping(motion, ML_NO_DOF);
+}
+
+static bool is_allowed(const ml_motion *motion, size_t grip)
+{
+    return grip == ML_GRIP_POWER ||
+           (grip < ML_GRIP_COUNT && motion->settings.rig.grips >> grip & 1);
+}
+
+ml_grip ml_next_grip(const ml_motion *motion)
+{
+    size_t grip = motion->grip;
+    do {
+        grip = (grip + 1) % ML_GRIP_COUNT;
+    } while (!is_allowed(motion, grip));
+    return (ml_grip)grip;
+}
+
+static bool is_shaping(const ml_port *hand)
+{
+    bool has_errand = false;
+    for (size_t j = 0; j < hand->hand.bus.joint_count; j++) {
+        has_errand |= hand->joints[j].has_errand;
+    }
+    return has_errand;
+}
+
+ml_error ml_change_grip(ml_motion *motion, size_t grip)
+{
+    ml_port *hand = &motion->ports[ML_HAND_PORT];
+    if (!is_allowed(motion, grip)) {
+        return ML_ERROR_NO_SUCH_GRIP;
+    }
+    /* On its way from one open shape to another, it may look closed by the measure of either. */
+    if (is_shaping(hand) ? ml_motion_is_gripping(motion, ML_NO_DOF) : !ml_hand_is_open(motion)) {
+        return ML_ERROR_HAND_NOT_OPEN;
+    }
+    const int32_t openness = ml_min(closure(hand), 0);
+    motion->grip = (uint8_t)grip;
+    ml_motion_shape(motion);
+    for (size_t j = 0; j < hand->hand.bus.joint_count; j++) {
+        hand->joints[j].errand_mdeg = ml_travel_angle_mdeg(&hand->joints[j].travel, openness);
+        hand->joints[j].has_errand = true;
+    }
+    return ML_OK;
+}
+
+bool ml_grip_switch_follow(ml_grip_switch *state, uint8_t switch_dofs, int16_t *intent)
+{
+    int32_t switching = 0, moving = 0;
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        int32_t *strongest = switch_dofs >> dof & 1 ? &switching : &moving;
+        *strongest = ml_max(*strongest, (int32_t)ml_magnitude(intent[dof]));
+    }
+    const bool is_strongest = switching > moving;
+    if (is_strongest) {
+        ml_zero(intent, ML_MAX_DOFS * sizeof *intent);
+    }
+    const bool is_firm = state->is_armed && is_strongest && switching >= FIRM_SWITCH;
+    state->firm_ticks = is_firm ? (uint8_t)(state->firm_ticks + 1) : 0;
+    const bool has_switched = state->firm_ticks == SWITCH_TICKS;
+    state->is_armed = !has_switched && (state->is_armed || switching == 0);
+    return has_switched;
+}

@@ -1,0 +1,77 @@
+#include "control/port.h"
+
+#include "base/fixed.h"
+
+enum {
+    UNMOVED_MDEG = 5000
+};
+
+/* On connecting, a joint's goal is where it is. But one that is found where it was last seen keeps
+ * its goal, since a finger grips only while its goal lies beyond the object. */
+static bool keeps_goal(const ml_port *port, const ml_joint_state *joint, int32_t angle_mdeg)
+{
+    const bool is_unmoved =
+        ml_magnitude((int64_t)angle_mdeg - joint->last_seen_mdeg) <= UNMOVED_MDEG;
+    return port->was_ready || (port->has_pose && is_unmoved && !port->has_blind_goals);
+}
+
+void ml_port_sense(ml_port *port, const ml_rig *rig, size_t number)
+{
+    const bool is_ready = port->hand.phase == ML_PHASE_READY;
+    for (size_t j = 0; is_ready && j < port->hand.bus.joint_count; j++) {
+        ml_joint_state *joint = &port->joints[j];
+        const ml_joint_feedback *feedback = &port->hand.feedback[j];
+        if (!keeps_goal(port, joint, feedback->angle_mdeg)) {
+            joint->goal_mdeg = feedback->angle_mdeg;
+        }
+        joint->last_seen_mdeg = feedback->angle_mdeg;
+        if (number == ML_HAND_PORT) {
+            ml_contact_sense(&joint->contact, &rig->joints[number][j], feedback, joint->goal_mdeg,
+                             rig->grip_current_ma);
+        }
+    }
+    port->has_pose |= is_ready;
+    port->has_blind_goals &= !is_ready;
+    port->was_ready = is_ready;
+}
+
+static void aim(ml_joint_state *state, const ml_joint *joint, ml_reason reason, const ml_axis *axes,
+                ml_move *move)
+{
+    const ml_axis *axis = state->dof == ML_NO_DOF ? NULL : &axes[state->dof];
+    const bool is_led = axis && axis->is_following;
+    /* A digit that the new grip parks goes on to its place, even while the wearer moves the rest.
+     */
+    const bool is_overruled =
+        is_led && (!axis->is_velocity || (axis->intent && ml_travel_length_mdeg(&state->travel)));
+    state->has_errand &= (reason == ML_REASON_NONE || reason == ML_REASON_JOGGING) &&
+                         !is_overruled && state->goal_mdeg != state->errand_mdeg &&
+                         !state->contact.is_gripping;
+    if (state->has_errand) {
+        move->wanted_mdeg = state->errand_mdeg;
+        move->most_rise_mdeg = move->most_fall_mdeg = INT32_MAX;
+    } else if (is_led) {
+        ml_axis_aim(axis, joint, &state->travel, move);
+    }
+}
+
+void ml_port_drive(ml_port *port, const ml_rig *rig, size_t number, ml_reason reason,
+                   const ml_axis *axes)
+{
+    const bool is_hand = number == ML_HAND_PORT,
+               is_released = is_hand && reason == ML_REASON_RELEASED;
+    int32_t goals_mdeg[ML_PORT_JOINTS];
+    for (size_t j = 0; j < port->hand.bus.joint_count; j++) {
+        const ml_joint *joint = &rig->joints[number][j];
+        ml_joint_state *state = &port->joints[j];
+        if (is_released && !port->has_pose) {
+            state->goal_mdeg = joint->negative_mdeg; /* there is nowhere to slew from */
+        }
+        ml_move move = {state->goal_mdeg, state->goal_mdeg, 0, 0, is_hand};
+        aim(state, joint, reason, axes, &move);
+        ml_contact_limit(&state->contact, joint, &port->hand.feedback[j], &move);
+        goals_mdeg[j] = state->goal_mdeg = ml_gate_pass(reason, joint, &move);
+    }
+    port->has_blind_goals |= is_released && !port->was_ready;
+    port->output_size = (uint8_t)ml_hand_tick(&port->hand, goals_mdeg, is_released, port->output);
+}

@@ -1,0 +1,200 @@
+/* Saving to flash, and loading from it: at the start, on request, and when an upload is abandoned.
+ */
+#include "base/bytes.h"
+#include "calibration/layout.h"
+#include "device/state.h"
+
+enum {
+    ABANDONED_TICKS = 3000 / ML_TICK_MS,
+};
+
+/* Erasing may stall the tick, and a hand that times out may let go. So it must have nothing to let
+ * go of, and the wearer must not be about to give it something. */
+bool ml_device_is_parked(const ml_device *device)
+{
+    const ml_port *hand = &device->motion.ports[ML_HAND_PORT];
+    return device->is_paused && device->motion.jog_ticks == 0 &&
+           (!hand->has_pose || (hand->was_ready && ml_hand_is_open(&device->motion)));
+}
+
+static ml_change making_current(const ml_storage *storage, uint8_t source)
+{
+    ml_change change = ml_no_change();
+    change.sources[ML_SLOT_CURRENT] = source;
+    if (source != storage->good_slot && storage->good_slot <= ML_SLOT_FITTING) {
+        change.sources[ML_SLOT_PREVIOUS] = storage->good_slot;
+    }
+    return change;
+}
+
+static ml_error begin(ml_device *device, const ml_change *change)
+{
+    const ml_error error =
+        ml_store_check(&device->storage.store, change, ml_device_is_parked(device));
+    if (error == ML_OK) {
+        ml_store_begin(&device->storage.store, change);
+    }
+    return error;
+}
+
+/* Saving the same calibration twice must not push the previous one out. */
+static ml_change saving_calibration(const ml_device *device, bool is_fitting)
+{
+    const ml_storage *storage = &device->storage;
+    const ml_header *header = device->stages.calibration.header;
+    const ml_record_head *current = ml_store_find(&storage->store, ML_SLOT_CURRENT);
+    ml_change change = making_current(storage, ML_NEW_RECORD);
+    if (current && current->body_bytes == header->size &&
+        ml_equal(ml_record_body(current), header, sizeof *header)) {
+        change.sources[ML_SLOT_PREVIOUS] = ML_SLOT_PREVIOUS;
+    }
+    if (is_fitting || !ml_store_find(&storage->store, ML_SLOT_FITTING)) {
+        change.sources[ML_SLOT_FITTING] = ML_NEW_RECORD;
+    }
+    change.kind = ML_RECORD_CALIBRATION;
+    change.body = header;
+    change.body_bytes = header->size;
+    return change;
+}
+
+ml_error ml_device_save(ml_device *device, size_t kind)
+{
+    ml_change change = ml_no_change();
+    if (kind > ML_SAVE_SETTINGS) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    if (kind == ML_SAVE_SETTINGS) {
+        change.sources[ML_SLOT_SETTINGS] = ML_NEW_RECORD;
+        change.kind = ML_RECORD_SETTINGS;
+        change.body = &device->motion.settings;
+        change.body_bytes = sizeof device->motion.settings;
+    } else if (!device->is_loaded || !ml_model_is_trained(device->stages.calibration.model)) {
+        return ML_ERROR_NO_CALIBRATION;
+    } else if (!device->is_sealed) {
+        return ML_ERROR_OUT_OF_ORDER;
+    } else {
+        change = saving_calibration(device, kind == ML_SAVE_FITTING);
+    }
+    return begin(device, &change);
+}
+
+static ml_error recall(ml_device *device, uint8_t slot, bool is_restoring)
+{
+    const ml_record_head *record = ml_store_find(&device->storage.store, slot);
+    const ml_error error =
+        record ? ml_device_begin_upload(device, record->body_bytes) : ML_ERROR_NOT_STORED;
+    if (error == ML_OK) {
+        device->uploaded_bytes = device->upload_size;
+        device->storage.recalled_slot = slot;
+        device->storage.is_restoring = is_restoring;
+        ml_device_start_job(device, ML_JOB_RECALL);
+    }
+    return error;
+}
+
+ml_error ml_device_restore(ml_device *device, size_t slot)
+{
+    if (slot > ML_SLOT_FITTING) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    const ml_change change = making_current(&device->storage, (uint8_t)slot);
+    const ml_error error =
+        ml_store_check(&device->storage.store, &change, ml_device_is_parked(device));
+    return error == ML_OK ? recall(device, (uint8_t)slot, true) : error;
+}
+
+void ml_device_fetch_recalled(ml_device *device)
+{
+    const ml_storage *storage = &device->storage;
+    const ml_record_head *record = ml_store_find(&storage->store, storage->recalled_slot);
+    if (record) {
+        ml_copy_aligned(ml_device_image(device), ml_record_body(record), device->upload_size);
+    }
+}
+
+void ml_device_finish_recall(ml_device *device)
+{
+    ml_storage *storage = &device->storage;
+    const uint8_t slot = storage->recalled_slot;
+    ml_error error = device->job.error;
+    ml_device_report(device, ML_EVENT_RECALLED, slot, error);
+    if (error != ML_OK) {
+        storage->good_slot = (uint8_t)(storage->good_slot + (slot == storage->good_slot));
+        storage->last_upload_ticks -= ABANDONED_TICKS; /* there is nothing to wait for */
+    } else if (storage->is_restoring && slot != ML_SLOT_CURRENT) {
+        const ml_change change = making_current(storage, slot);
+        error = begin(device, &change);
+    }
+    device->last_job_error = storage->is_restoring ? error : device->last_job_error;
+}
+
+static void recall_first_good(ml_device *device)
+{
+    uint8_t *slot = &device->storage.good_slot;
+    while (*slot <= ML_SLOT_FITTING && recall(device, *slot, false) != ML_OK) {
+        ++*slot;
+    }
+}
+
+static void write_some(ml_device *device)
+{
+    ml_store *store = &device->storage.store;
+    const ml_error error = ml_store_step(store);
+    if (store->phase == ML_STORE_IDLE) {
+        device->last_job_error = error;
+        ml_device_report(device, ML_EVENT_STORED, 0, error);
+        if (error == ML_OK && store->change.sources[ML_SLOT_CURRENT] != ML_SLOT_CURRENT) {
+            device->storage.good_slot = ML_SLOT_CURRENT;
+        }
+    }
+}
+
+void ml_device_tend_storage(ml_device *device)
+{
+    const ml_storage *storage = &device->storage;
+    if (storage->store.phase == ML_STORE_WRITING) {
+        write_some(device);
+    } else if (ml_device_has_job(device)) {
+        return;
+    } else if (storage->store.phase == ML_STORE_AWAITS_ERASE) {
+        ml_device_start_job(device, ML_JOB_ERASE);
+    } else if (!device->is_loaded &&
+               device->now_ticks - storage->last_upload_ticks >= ABANDONED_TICKS) {
+        recall_first_good(device);
+    }
+}
+
+static void take_up_settings(ml_device *device)
+{
+    const ml_record_head *record = ml_store_find(&device->storage.store, ML_SLOT_SETTINGS);
+    if (record) {
+        const ml_settings *settings = (const void *)ml_record_body(record);
+        const bool is_sound = record->body_bytes == sizeof *settings && ml_record_is_intact(record);
+        /* Without its tuning a rig could go too far or too fast, so that comes first. */
+        ml_error error =
+            is_sound ? ml_device_set_tuning(device, &settings->tuning) : ML_ERROR_CHECKSUM;
+        error = error == ML_OK ? ml_device_set_rig(device, &settings->rig) : error;
+        ml_device_report(device, ML_EVENT_RECALLED, ML_SLOT_SETTINGS, error);
+    }
+}
+
+void ml_device_boot(ml_device *device, const ml_home *home)
+{
+    ml_store *store = &device->storage.store;
+    device->sensor_rate_millihertz = home->sensor_rate_millihertz;
+    device->sensor_channels = home->sensor_channels;
+    ml_device_report(device, ML_EVENT_STARTED, 0, 0);
+    ml_store_mount(store, &home->flash);
+    const ml_change none = ml_no_change();
+    if (home->may_erase && ml_store_check(store, &none, true) == ML_OK &&
+        ml_store_spare_is_dirty(store)) {
+        ml_store_erase_spare(store);
+        ml_store_erased(store);
+    }
+    take_up_settings(device);
+    while (!device->is_loaded && device->storage.good_slot <= ML_SLOT_FITTING) {
+        recall_first_good(device);
+        ml_device_work(device);
+        ml_device_finish_job(device);
+    }
+}

@@ -1,0 +1,136 @@
+#include "signal/supervisor.h"
+
+#include "base/arena.h"
+#include "base/channel_set.h"
+#include "base/fixed.h"
+#include "signal/diagnosis.h"
+
+enum {
+    SWAY_BLOCKS = 100 / ML_BLOCK_MS, /* one large twitch can look like sway for less */
+    CONFIRMING_BLOCKS = 200 / ML_BLOCK_MS,
+    ACQUITTING_BLOCKS = 1000 / ML_BLOCK_MS,
+    PROBATION_BLOCKS = 2000 / ML_BLOCK_MS, /* doubled by each recent failure after the first */
+    MOST_FAILURES = 5,
+    FORGETTING_BLOCKS = 120000 / ML_BLOCK_MS,
+};
+
+void ml_supervisor_place(ml_supervisor *supervisor, const ml_setup *setup, struct ml_arena *arena)
+{
+    *supervisor = (ml_supervisor){0};
+    ml_probes_place(&supervisor->probes, setup, arena);
+    supervisor->records = ml_arena_take(arena, setup->channel_count * sizeof(ml_channel_record));
+}
+
+void ml_supervisor_start(ml_supervisor *supervisor, const ml_baseline *baselines)
+{
+    supervisor->baselines = baselines;
+    ml_probes_restart(&supervisor->probes);
+}
+
+static void note(ml_channel_record *record, ml_reason fault)
+{
+    record->sway_blocks =
+        fault == ML_REASON_CABLE_SWAY ? (uint8_t)ml_min(record->sway_blocks + 1, SWAY_BLOCKS) : 0;
+    if (fault == ML_REASON_CABLE_SWAY ? record->sway_blocks == SWAY_BLOCKS : fault) {
+        record->fault = (uint8_t)fault;
+        record->clean_blocks = 0;
+        record->bad_blocks = (uint8_t)ml_min(record->bad_blocks + 1, CONFIRMING_BLOCKS);
+        return;
+    }
+    record->clean_blocks = (uint16_t)ml_min(record->clean_blocks + 1, FORGETTING_BLOCKS);
+    record->bad_blocks = record->clean_blocks < ACQUITTING_BLOCKS ? record->bad_blocks : 0;
+    record->failures = record->clean_blocks < FORGETTING_BLOCKS ? record->failures : 0;
+}
+
+static void act_on(ml_supervisor *supervisor, size_t channel)
+{
+    const ml_setup *setup = supervisor->probes.setup;
+    ml_channel_record *record = &supervisor->records[channel];
+    if (ml_set_has(&supervisor->left_out, channel)) {
+        if (record->clean_blocks >= PROBATION_BLOCKS << record->failures >> 1) {
+            ml_set_toggle(&supervisor->left_out, channel);
+            supervisor->left_out_count--;
+        }
+    } else if (record->clean_blocks == 0) {
+        supervisor->suspicion = record->fault;
+        supervisor->rows_until_clean = (uint32_t)setup->settle_samples + setup->window_samples;
+        if (record->bad_blocks == CONFIRMING_BLOCKS) {
+            ml_set_toggle(&supervisor->left_out, channel);
+            supervisor->left_out_count++;
+            record->failures = (uint8_t)ml_min(record->failures + 1, MOST_FAILURES);
+        }
+    }
+}
+
+static void examine(ml_supervisor *supervisor, const ml_front_end *front_end, bool acts)
+{
+    const ml_probes *probes = &supervisor->probes;
+    const int32_t *amplitudes = front_end->fault ? NULL : front_end->window.moments.amplitudes;
+    const ml_survey survey = ml_survey_channels(probes, supervisor->baselines, amplitudes);
+    for (size_t i = 0; i < probes->setup->channel_count; i++) {
+        note(&supervisor->records[i], ml_diagnose(&survey, i));
+        if (acts) {
+            act_on(supervisor, i);
+        } else {
+            supervisor->records[i].bad_blocks = 0;
+        }
+    }
+    if (!acts) {
+        supervisor->left_out = (ml_channel_set){{0}};
+        supervisor->left_out_count = 0;
+    }
+}
+
+/* That is the front end's matter, and says nothing about any one channel. */
+static bool is_wholly_lost(const int32_t *samples, size_t channels)
+{
+    for (size_t i = 0; samples && i < channels; i++) {
+        if (samples[i] != ML_SAMPLE_LOST) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void ml_supervisor_push(ml_supervisor *supervisor, const ml_front_end *front_end,
+                        const int32_t *samples, bool acts)
+{
+    if (is_wholly_lost(samples, supervisor->probes.setup->channel_count)) {
+        return;
+    }
+    supervisor->rows_until_clean -= supervisor->rows_until_clean > 0;
+    if (ml_probes_add(&supervisor->probes, samples, front_end->next_index)) {
+        examine(supervisor, front_end, acts);
+        ml_probes_fade(&supervisor->probes);
+    }
+}
+
+bool ml_supervisor_has_too_few(const ml_supervisor *supervisor)
+{
+    return supervisor->left_out_count > supervisor->probes.setup->channel_count / 4;
+}
+
+ml_reason ml_supervisor_objection(const ml_supervisor *supervisor)
+{
+    if (ml_supervisor_has_too_few(supervisor)) {
+        return ML_REASON_TOO_MANY_BAD_CHANNELS;
+    }
+    return supervisor->rows_until_clean > 0 ? supervisor->suspicion : ML_REASON_NONE;
+}
+
+ml_reason ml_supervisor_fault(const ml_supervisor *supervisor, size_t channel)
+{
+    const ml_channel_record *record = &supervisor->records[channel];
+    const bool is_bad = record->clean_blocks == 0 || ml_set_has(&supervisor->left_out, channel);
+    return is_bad ? record->fault : ML_REASON_NONE;
+}
+
+ml_reason ml_supervisor_first_fault(const ml_supervisor *supervisor)
+{
+    for (size_t i = 0; i < supervisor->probes.setup->channel_count; i++) {
+        if (ml_set_has(&supervisor->left_out, i)) {
+            return supervisor->records[i].fault;
+        }
+    }
+    return ML_REASON_NONE;
+}

@@ -1,0 +1,48 @@
+/* Decides which channels to trust.
+ *
+ * The first suspicion of a fault is a hold, which lasts until the window is clean. A channel whose
+ * fault goes on is left out, and no longer causes holds. It is taken back once it has been healthy
+ * for 2 s, or for longer if it keeps failing. */
+#pragma once
+
+#include "signal/front_end.h"
+#include "signal/probe.h"
+
+typedef struct {
+    uint16_t clean_blocks; /* in a row; it stops counting when it is full */
+    uint8_t bad_blocks;    /* since it was last healthy for a while */
+    uint8_t sway_blocks;   /* in a row */
+    uint8_t failures;      /* recent ones */
+    uint8_t fault;         /* ml_reason: the latest that was seen */
+} ml_channel_record;
+
+typedef struct {
+    ml_probes probes;
+    const ml_baseline *baselines;
+    ml_channel_record *records;
+    ml_channel_set left_out;
+    uint16_t left_out_count;
+    uint32_t rows_until_clean;
+    ml_reason suspicion;
+} ml_supervisor;
+
+void ml_supervisor_place(ml_supervisor *supervisor, const ml_setup *setup, struct ml_arena *arena);
+
+/* Needs the memory that it was placed in to be zero. */
+void ml_supervisor_start(ml_supervisor *supervisor, const ml_baseline *baselines);
+
+/* Takes the row that the front end is about to. Unless it is to act, faults are only noted. */
+void ml_supervisor_push(ml_supervisor *supervisor, const ml_front_end *front_end,
+                        const int32_t *samples, bool acts);
+
+/* Why the channels that are left in cannot be decoded, or ML_REASON_NONE. */
+ml_reason ml_supervisor_objection(const ml_supervisor *supervisor);
+
+/* Whether more than a quarter of the channels are left out. */
+bool ml_supervisor_has_too_few(const ml_supervisor *supervisor);
+
+/* What is wrong with a channel that is left out or has just looked bad, or else ML_REASON_NONE. */
+ml_reason ml_supervisor_fault(const ml_supervisor *supervisor, size_t channel);
+
+/* That of the first channel that is left out. */
+ml_reason ml_supervisor_first_fault(const ml_supervisor *supervisor);

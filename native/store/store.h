@@ -1,0 +1,76 @@
+/* The slots, kept so that a power cut at any moment leaves them all as they were or all as changed.
+ *
+ * Records are only ever appended. A change ends with an index, which says where each slot's record
+ * lies, and the intact index with the highest serial number is the truth. When a sector is full,
+ * the records that will still be needed are first copied to the other. So the sector that gets
+ * erased is never the one with the truth in it. */
+#pragma once
+
+#include "store/record.h"
+
+enum {
+    ML_NEW_RECORD = 255,
+};
+
+typedef struct {
+    uint32_t serial; /* 0 if nothing has been stored yet */
+    uint32_t reserved;
+    uint32_t offsets[ML_SLOT_COUNT]; /* in the index's own sector; 0 for an empty slot */
+} ml_index;
+
+typedef struct {
+    uint8_t sources[ML_SLOT_COUNT]; /* each slot gets what this one had, or else ML_NEW_RECORD */
+    ml_record_kind kind;
+    const void *body; /* NULL if there is no new record. It must stay as it is meanwhile */
+    uint32_t body_bytes;
+} ml_change;
+
+typedef enum {
+    ML_STORE_IDLE,
+    ML_STORE_AWAITS_ERASE,
+    ML_STORE_WRITING,
+} ml_store_phase;
+
+/* All zero is a store with no flash. */
+typedef struct {
+    ml_flash flash;
+    ml_index index;
+    uint32_t ends[2]; /* from here on, a sector is blank */
+    uint8_t active;   /* the sector of the index */
+    bool is_newer;    /* a later version wrote this flash, so it is left alone */
+
+    ml_store_phase phase;
+    ml_change change;
+    ml_index next_index;
+    uint8_t target;
+    uint8_t next_slot; /* past the last, the index is being written */
+    ml_record_writer writer;
+} ml_store;
+
+/* Only reads. */
+void ml_store_mount(ml_store *store, const ml_flash *flash);
+
+/* NULL if the slot is empty. The record's body may be damaged. */
+const ml_record_head *ml_store_find(const ml_store *store, size_t slot);
+
+/* The largest record of which three fit in a sector, with all else that must. */
+uint32_t ml_store_room(const ml_store *store);
+
+/* Whether the other sector must be erased before it can be used. */
+bool ml_store_spare_is_dirty(const ml_store *store);
+
+/* It only reads the store, so it may run in the slow context. ml_store_erased must follow. */
+void ml_store_erase_spare(const ml_store *store);
+void ml_store_erased(ml_store *store);
+
+/* A change that leaves every slot as it is. */
+ml_change ml_no_change(void);
+
+/* Why an idle store cannot make this change, or ML_OK. */
+ml_error ml_store_check(const ml_store *store, const ml_change *change, bool may_erase);
+
+/* Starts a change that has passed that check. */
+void ml_store_begin(ml_store *store, const ml_change *change);
+
+/* Once a tick while the phase is ML_STORE_WRITING. After an error, the slots are as they were. */
+ml_error ml_store_step(ml_store *store);
