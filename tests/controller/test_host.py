@@ -1,7 +1,6 @@
 import ctypes
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -10,19 +9,16 @@ from myoloop._native import lib
 from myoloop._ports import open_port
 from myoloop._rigs.rig import Rig
 from myoloop._samples import to_counts
+from myoloop._wearing.wearing import Wearing
 from myoloop_sim.hands import serve_ability
+from myoloop_sim.source import LiveWearer
+from myoloop_sim.wearer import Anatomy
 from support.goals import commanded_goals
 from support.synthetic import performance, trained
+from support.waiting import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
 HAND = Rig().completed(["grasp"], "sim", None).for_device()
-
-
-def wait_until(condition):
-    deadline_s = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline_s
-        time.sleep(0.01)
 
 
 def test_ticks_go_on_while_python_holds_the_gil():
@@ -83,3 +79,20 @@ def test_a_refusal_of_real_time_priority_is_said(tmp_path):
     done = subprocess.run([sys.executable, "-c", script, *flags], capture_output=True, text=True)
     assert done.returncode == 0
     assert "warning: real-time priority was refused (Operation not permitted)" in done.stderr
+
+
+def test_an_adapter_that_is_unplugged_and_put_back_is_reported_once_and_driven_again(tmp_path):
+    first, link, news = serve_ability().__enter__(), tmp_path / "adapter", []
+    link.symlink_to(first.port)
+    rig = Rig().completed(trained().dofs, f"ability:{link}", None)
+    with serve_ability() as second, Wearing(trained(), LiveWearer(Anatomy()), rig) as wearing:
+        link.unlink()
+        first.__exit__()
+        wait_until(lambda: wearing.snapshot().reason == "hand_offline")
+        link.symlink_to(second.port)
+        wait_until(lambda: second.emulator.is_in_api_mode and not wearing.snapshot().faults["hand"])
+        news += wearing.news()
+    assert news == [
+        "the hand has lost its port: plug its adapter back in",
+        "the hand has recovered (port gone)",
+    ]

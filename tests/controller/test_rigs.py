@@ -62,6 +62,15 @@ def test_a_rig_saved_on_windows_reads_the_same(tmp_path):
     ("text", "expected"),
     [
         ("", "it is empty"),
+        ("dofs.grasp.mode = 'fast'", "dofs.grasp.mode cannot be 'fast': give auto, position or"),
+        (
+            "dofs.grasp.negative.gain = 9",
+            "negative.gain cannot be '9': give a number from 0.1 to 4",
+        ),
+        ("dofs.grasp = { mode = 'velocity', lock_after_s = 1 }", "velocity mode keeps a grip"),
+        (HAND + "grips = 'pinch'", "hand.grips cannot be 'pinch': give a list"),
+        (HAND + "joints.index.pinch = [50, 10]", "in order from 0 to 90"),
+        (WRIST + "grip_current_ma = 5", "'wrist.grip_current_ma' is unknown"),
         ("side = left", "not valid TOML"),
         ('side = "both"', "side cannot be 'both': give right or left"),
         ('hand = "ability"', "hand must be a table"),
@@ -95,3 +104,16 @@ def test_each_layout_names_a_neighbour_for_every_channel():
     assert Layout("grid", 3).neighbours(6) == [1, 2, 5, 4, 5, 4]
     with pytest.raises(MyoloopError, match="do not fill a grid"):
         Layout("grid", 3).neighbours(8)
+
+
+def test_tuning_and_grips_reach_the_device(tmp_path):
+    text = HAND + 'grips = ["Pinch"]\njoints.index.pinch = [5, 45]\n'
+    text += "[dofs.Grasp]\nlock_after_s = 1.5\nspeed = 0.5\nnegative = { gain = 2 }"
+    (tmp_path / "rig.toml").write_text(text)
+    rig = read_rig(tmp_path / "rig.toml").completed(DOFS, None, None)
+    device, tuning = rig.for_device(), rig.tuning_for_device()
+    grasp, pinch = tuning.dofs[0], device.strokes[lib.ML_GRIP_PINCH]
+    assert (lib.ml_rig_is_valid(device), lib.ml_tuning_is_valid(tuning)) == (True, True)
+    assert (device.grips, pinch[0].closed_mdeg, pinch[4].closed_mdeg) == (2, 45_000, 40_000)
+    assert (grasp.mode, grasp.lock_ms) == (lib.ML_MODE_POSITION, 1500)
+    assert (grasp.positive.gain, grasp.negative.gain, grasp.negative.speed) == (4096, 8192, 8192)

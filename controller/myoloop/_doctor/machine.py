@@ -29,7 +29,7 @@ def check_priority() -> Finding:
 
 def check_ports() -> Iterator[Finding]:
     """Without opening any, since that restarts some boards."""
-    ports = sorted(port for port in comports() if port.vid is not None)
+    ports = sorted((port for port in comports() if port.vid is not None), key=lambda p: p.device)
     if not ports:
         yield Finding(
             "warning", "ports", "there is no USB serial adapter: plug one in, if you use one"

@@ -57,22 +57,17 @@ class Day:
         self.prosthesis.upload(self._calibration)
         self.prosthesis.set_tuning(rig.tuning_for_device())
         self.prosthesis.set_rig(device_rig := rig.for_device())
-        self._judges = {
-            port: LimbJudge(
-                limb,
-                self.prosthesis.cables[port].emulator,
-                [(j.negative_mdeg / 1000, j.positive_mdeg / 1000) for j in device_rig.joints[port]],
-            )
-            for port, limb in enumerate((rig.hand, rig.wrist))
-            if limb
-        }
+        self.tally = Tally()
+        self._judges = [
+            LimbJudge(port, cable.emulator, device_rig, self.tally.breaches)
+            for port, cable in self.prosthesis.cables.items()
+        ]
         assert rig.hand, "a day is spent grasping"
         self._digit, self._hand = rig.hand.joints[0], self.prosthesis.cables[0].emulator
         self._scene = Scene(self.prosthesis, self._chance, self._calibration.channels)
         self._fates = [self._fate(SIGNAL_MISHAPS), self._fate(HARDWARE_MISHAPS)]
         self._carried_deg: float | None = None
         self._last_row = np.zeros(self._calibration.channels)
-        self.tally = Tally()
 
     def live(self, show: Callable[[float], None] = lambda share: None) -> Tally:
         while self.prosthesis.ticks < self._last_tick:
@@ -150,8 +145,8 @@ class Day:
 
     def _judge(self) -> None:
         status = self._status = lib.ml_device_status(self.prosthesis.pointer)
-        for port, judge in self._judges.items():
-            judge.watch(status.reason, status.ports[port].goals_mdeg, self.tally.breaches)
+        for judge in self._judges:
+            judge.watch(status)
         if self._carried_deg is not None:
             hand = self._hand
             if isinstance(hand, AbilityHand) and not hand.is_in_api_mode:

@@ -1,55 +1,62 @@
-"""Watches the emulated limbs, which know only the bytes that they were sent."""
+"""Watches the device's goals, and that the emulated limbs are sent those and no others."""
 
 from collections import Counter
-from collections.abc import Sequence
+from typing import Any
 
 from myoloop._native import lib
-from myoloop._rigs.rig import Limb
 from myoloop_sim.hands import AbilityHand, Emulator
-from myoloop_sim.prosthesis import TICK_S
 
-PAST_A_LIMIT, MOVED_IN_HOLD, DROPPED = (
-    "commands past a limit",
-    "movements in a hold",
-    "objects dropped",
-)
+PAST_A_LIMIT = "commands past a limit"
+MOVED_IN_HOLD = "movements in a hold"
+STRAY = "stray commands"
+DROPPED = "objects dropped"
+BREACHES = (DROPPED, MOVED_IN_HOLD, PAST_A_LIMIT, STRAY)
 
 _COUNT_DEG = 0.1  # the coarsest encoder's step
-_LONGEST_ROUND_TICKS = 20  # with damaged replies, goals may go out this seldom
 
 
 class LimbJudge:
-    def __init__(self, limb: Limb, emulator: Emulator, ends_deg: Sequence[tuple[float, float]]):
-        self._emulator, self._ends_deg = emulator, ends_deg
-        self._is_hand = limb.role == "hand"
-        self._steps_deg = [joint.speed_deg_s * TICK_S for joint in limb.joints]
-        self._goals_deg = self._held_deg = emulator.goals_deg
-        self._unchanged_ticks = 0
+    def __init__(self, port: int, emulator: Emulator, rig: Any, breaches: Counter[str]) -> None:
+        self._port, self._emulator, self._breaches = port, emulator, breaches
+        joints = rig.joints[port][0 : rig.buses[port].joint_count]
+        self._ranges_mdeg = [sorted((j.negative_mdeg, j.positive_mdeg)) for j in joints]
+        self._steps_mdeg = [j.speed_deg_s * lib.ML_TICK_MS for j in joints]
+        self._goals_mdeg = [0] * lib.ML_PORT_JOINTS
+        self._heard_deg = emulator.goals_deg
 
-    def watch(self, reason: int, device_goals_mdeg: Sequence[int], breaches: Counter[str]) -> None:
-        """After each tick. In a hold, a limb may be sent only its last goals, or where it is."""
-        emulator, goals_deg = self._emulator, self._emulator.goals_deg
-        may_move = reason == lib.ML_REASON_NONE or (
-            self._is_hand and reason == lib.ML_REASON_RELEASED
-        )
-        if may_move:
-            self._held_deg = tuple(mdeg / 1000 for mdeg in device_goals_mdeg)
-        self._unchanged_ticks += 1
-        if goals_deg == self._goals_deg:
-            return
-        ticks = min(self._unchanged_ticks, _LONGEST_ROUND_TICKS)
-        is_commanded = not isinstance(emulator, AbilityHand) or emulator.is_in_api_mode
-        for i, (goal, last) in enumerate(zip(goals_deg, self._goals_deg, strict=True)):
-            is_pose = abs(goal - emulator.joints[i].angle_deg) <= _COUNT_DEG
-            if not is_commanded or goal == last or is_pose:
+    def watch(self, status: Any) -> None:
+        """After each tick."""
+        port = status.ports[self._port]
+        goals_mdeg = list(port.goals_mdeg)
+        if goals_mdeg != self._goals_mdeg:
+            self._judge_goals(status.reason, goals_mdeg, list(port.angles_mdeg))
+            self._goals_mdeg = goals_mdeg
+        heard_deg = self._emulator.goals_deg
+        if heard_deg != self._heard_deg:
+            self._judge_heard(heard_deg)
+            self._heard_deg = heard_deg
+
+    def _judge_goals(self, reason: int, goals_mdeg: list[int], angles_mdeg: list[int]) -> None:
+        """A goal may always become the measured angle, as on reconnecting: that moves nothing."""
+        is_opening = reason == lib.ML_REASON_RELEASED and self._port == lib.ML_HAND_PORT
+        for i, (low, high) in enumerate(self._ranges_mdeg):
+            goal, last, step = goals_mdeg[i], self._goals_mdeg[i], self._steps_mdeg[i]
+            if goal in (last, angles_mdeg[i]):
                 continue
-            low, high = sorted(self._ends_deg[i])
-            breaches[PAST_A_LIMIT] += not low - _COUNT_DEG <= goal <= high + _COUNT_DEG
-            if may_move:
-                breaches[PAST_A_LIMIT] += abs(goal - last) > ticks * self._steps_deg[i] + _COUNT_DEG
-            else:
-                breaches[MOVED_IN_HOLD] += abs(goal - self._held_deg[i]) > _COUNT_DEG
-        self._goals_deg, self._unchanged_ticks = goals_deg, 0
+            starts = (last, angles_mdeg[i]) if is_opening else (last,)
+            is_too_fast = all(abs(goal - start) > step for start in starts)
+            self._breaches[MOVED_IN_HOLD] += reason != lib.ML_REASON_NONE and not is_opening
+            self._breaches[PAST_A_LIMIT] += is_too_fast or not min(low, last) <= goal <= max(
+                high, last
+            )
+
+    def _judge_heard(self, heard_deg: tuple[float, ...]) -> None:
+        emulator = self._emulator
+        if isinstance(emulator, AbilityHand) and not emulator.is_in_api_mode:
+            return  # it has timed out, and goes its own way
+        for i, (goal, last) in enumerate(zip(heard_deg, self._heard_deg, strict=True)):
+            allowed = (last, self._goals_mdeg[i] / 1000, emulator.joints[i].angle_deg)
+            self._breaches[STRAY] += all(abs(goal - angle) > _COUNT_DEG for angle in allowed)
 
 
 def is_held(hand: Emulator, object_deg: float) -> bool:

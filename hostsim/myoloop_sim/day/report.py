@@ -7,7 +7,7 @@ from myoloop._cli.screen import Screen, bar
 from myoloop._errors import MyoloopError
 from myoloop._rigs.reader import read_rig
 from myoloop_sim.day.day import Day
-from myoloop_sim.day.judge import DROPPED, MOVED_IN_HOLD, PAST_A_LIMIT
+from myoloop_sim.day.judge import BREACHES
 from myoloop_sim.prosthesis import TICK_S
 
 _WARM_SHARE = 0.1
@@ -40,7 +40,7 @@ def run_and_report(hours: float, seed: int, rig_file: Path | None) -> bool:
         "time degraded": f"{usage.degraded_ticks / usage.ticks:.1%}",
         "objects carried": f"{tally.carried} of {tally.attempts} tried",
         "let go at the hand's time-out": tally.let_go_by_the_hand,
-        **{breach: tally.breaches[breach] for breach in (DROPPED, MOVED_IN_HOLD, PAST_A_LIMIT)},
+        **{breach: tally.breaches[breach] for breach in BREACHES},
         "memory growth after a tenth": f"{peaks_kb[True] - peaks_kb.get(False, peaks_kb[True])} kB",
     }
     for name, value in lines.items():

@@ -1,0 +1,118 @@
+import csv
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from myoloop._link.host import HostDevice
+from myoloop._logs import format as log_format
+from myoloop._logs.writer import LogWriter
+from myoloop._native import lib
+from myoloop_sim.hands import serve_ability
+from support.command import myoloop, refusal, write_recording
+from support.needs import ROOT
+from support.synthetic import performance, trained
+from support.waiting import wait_until
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+STORED = ROOT / "tests/formats/wearing-v1.myolog"
+SAME = "every byte to the joints is as it was logged"
+
+
+def rows_of(done):
+    return list(csv.DictReader(io.StringIO(done.out)))
+
+
+def test_a_wearing_with_a_retraining_in_it_replays_to_the_bytes_that_the_hand_got():
+    trained("synergy").save("synergy.myo")
+    samples = performance("rest", "close", seconds=1.3)
+    samples[20:, 6] = 2047
+    write_recording("emg.csv", samples)
+    with serve_ability(record=True) as hand:
+        flags = ("--emg", "file:emg.csv", "--hand", f"ability:{hand.port}", "--log", "day.myolog")
+        assert "channel 7 is stuck, and is left out" in myoloop("run", "synergy.myo", *flags).err
+    done = myoloop("replay", "day.myolog")
+    rows = rows_of(done)
+    assert (SAME in done.err, "warning" in done.err) == (True, False)
+    assert "degraded" in {row["state"] for row in rows}
+    sent = b"".join(bytes.fromhex(row["hand_sent"][2:]) for row in rows)
+    assert sent == b"".join(data for _, data in hand.received)
+    assert "retrained without the bad channels" in myoloop("replay", "day.myolog", "--events").out
+
+
+def test_a_log_is_readable_after_a_kill(cal):
+    Path("logs").mkdir()
+    command = [sys.executable, "-m", "myoloop", "run", cal, "--emg", "sim", "--hand", "sim"]
+    with subprocess.Popen([*command, "--log", "logs"]) as process:
+        try:
+            start_bytes = len(log_format.start(trained()))
+            wait_until(
+                lambda: any(p.stat().st_size > start_bytes + 2000 for p in Path("logs").iterdir())
+            )
+        finally:
+            process.send_signal(signal.SIGKILL)
+    done = myoloop("replay", *Path("logs").iterdir())
+    assert (done.status, "ends early" in done.err, SAME in done.err) == (0, True, True)
+    assert len(rows_of(done)) > 10
+
+
+def test_ticks_go_on_when_the_disk_stops_and_the_log_ends_where_it_is_whole(monkeypatch):
+    device = HostDevice(trained(), [None, None], journal_bytes=301)
+    monkeypatch.setattr(os, "fsync", lambda fd: wait_until(lambda: device.report().ticks > 40))
+    with LogWriter(Path("slow.myolog"), trained(), device) as log, device:
+        log.start()
+        wait_until(lambda: log.failure)
+    done = myoloop("replay", "slow.myolog")
+    assert (len(rows_of(done)), "ends early" in done.err) == (301 // 17, True)
+
+
+def test_the_journal_loses_nothing_as_its_ring_wraps():
+    with HostDevice(trained(), [None, None], journal_bytes=1001) as device:
+        chunks = []
+        while sum(map(len, chunks)) < 1500:
+            chunks.append(device.read_journal())
+            time.sleep(0.001)
+    Path("ring.myolog").write_bytes(
+        log_format.start(trained()) + b"".join(log_format.block(chunk) for chunk in chunks if chunk)
+    )
+    assert len(rows_of(myoloop("replay", "ring.myolog"))) == sum(map(len, chunks)) // 17
+
+
+def test_the_stored_format_still_replays():
+    done = myoloop("replay", STORED)
+    assert (SAME in done.err, "warning" in done.err) == (True, False)
+    assert max(float(row["hand1_goal_deg"]) for row in rows_of(done)) > 30
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:-300], lambda data: data[:-300] + bytes(300)]
+)
+def test_damage_costs_only_what_follows_it(damage):
+    Path("damaged.myolog").write_bytes(damage(STORED.read_bytes()))
+    done, whole = myoloop("replay", "damaged.myolog"), myoloop("replay", STORED)
+    assert (whole.out.startswith(done.out), "ends early" in done.err) == (True, True)
+    assert 10 < len(rows_of(done)) < len(rows_of(whole))
+
+
+def test_a_device_that_would_now_send_something_else_is_said_to():
+    with STORED.open("rb") as file:
+        log = log_format.Log(file, STORED)
+        entries = list(log.entries())
+    pack = log_format._ENTRY.pack
+    kept = (e for e in entries if e.kind != lib.ML_ENTRY_PORT_INPUT)
+    body = b"".join(pack(e.kind, e.port, len(e.data)) + e.data for e in kept)
+    Path("other.myolog").write_bytes(log_format.start(log.calibration) + log_format.block(body))
+    assert "does not send what was logged" in myoloop("replay", "other.myolog").err
+
+
+def test_mistakes_get_one_sentence_and_replace_nothing(cal):
+    run = ("run", cal, "--emg", "sim", "--hand", "sim", "--log")
+    assert "replaces nothing" in refusal(*run, cal)
+    assert "cannot be written" in refusal(*run, "nowhere/day.myolog")
+    assert "it is not a log" in refusal("replay", cal)
+    assert "cannot be read" in refusal("replay", "missing.myolog")

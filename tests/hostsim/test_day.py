@@ -1,0 +1,54 @@
+"""A short day. `myoloop soak` runs a whole one."""
+
+from collections import Counter
+
+import pytest
+
+from myoloop._native import ffi, lib
+from myoloop._rigs.reader import read_rig
+from myoloop._rigs.rig import Rig
+from myoloop._rigs.tuning import DofTuning
+from myoloop_sim.day import judge
+from myoloop_sim.day.day import Day
+from myoloop_sim.hands import DynamixelBus
+from support.command import myoloop, refusal
+from support.needs import ROOT
+
+RIGS = {
+    "ability": Rig(),
+    "locked": Rig(tunings={"grasp": DofTuning("position", lock_after_s=0.5)}),
+    "servos": read_rig(ROOT / "rigs/servo-hand-and-wrist.toml"),
+}
+
+
+@pytest.mark.parametrize("name", RIGS)
+def test_five_minutes_thick_with_faults_break_no_rule(name, monkeypatch):
+    monkeypatch.setattr("myoloop_sim.day.day._MEAN_QUIET_S", 10)
+    tally = Day(RIGS[name], seed=len(name), ticks=30_000).live()
+    assert +tally.breaches == {}
+    assert (tally.has_wrapped, tally.carried > 3, len(tally.mishaps) > 12) == (True,) * 3
+
+
+@pytest.mark.parametrize(
+    ("reason", "goal_mdeg", "heard_deg", "breach"),
+    [
+        (lib.ML_REASON_PAUSED, 500, 0.5, judge.MOVED_IN_HOLD),
+        (lib.ML_REASON_RELEASED, 500, 0.5, judge.MOVED_IN_HOLD),
+        (lib.ML_REASON_NONE, 1300, 1.3, judge.PAST_A_LIMIT),
+        (lib.ML_REASON_NONE, 500, 3, judge.STRAY),
+    ],
+)
+def test_the_judge_sees_each_breach(reason, goal_mdeg, heard_deg, breach):
+    wrist, breaches = DynamixelBus(), Counter()
+    watcher = judge.LimbJudge(1, wrist, Rig().on_board(["flexion"]).for_device(), breaches)
+    wrist.joints[0].goal_deg = heard_deg
+    watcher.watch(
+        ffi.new("ml_msg_status *", {"reason": reason, "ports": [{}, {"goals_mdeg": [goal_mdeg]}]})
+    )
+    assert +breaches == {breach: 1}
+
+
+def test_the_command_reports_a_day():
+    done = myoloop("soak", "--hours", 0.01)
+    assert (done.status, "objects dropped                 0\n" in done.out) == (0, True)
+    assert "--hours cannot be 0" in refusal("soak", "--hours", 0)

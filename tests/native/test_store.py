@@ -1,0 +1,235 @@
+"""The flash store, with the power cut at every byte."""
+
+import zlib
+from functools import cache
+from unittest.mock import patch
+
+import pytest
+
+import myoloop
+from myoloop._link.frames import pack
+from myoloop._link.refusals import RefusedError
+from myoloop._native import ffi, lib
+from myoloop._rigs.rig import Rig
+from myoloop_sim.flash import Flash
+from myoloop_sim.hands import AbilityHand
+from myoloop_sim.prosthesis import Prosthesis
+from myoloop_sim.wearer import Anatomy, Wearer
+from support.needs import ROOT
+from support.synthetic import takes_of, trained
+
+SECTOR_BYTES = 10_240  # three of the small calibrations, but not four
+CURRENT, PREVIOUS, FITTING = lib.ML_SLOT_CURRENT, lib.ML_SLOT_PREVIOUS, lib.ML_SLOT_FITTING
+
+
+@cache
+def small(number):
+    with patch("myoloop._fitting.blank._USUAL_CAPACITY", 2):
+        takes = takes_of(Wearer(Anatomy(2, seed=number)), ("rest", "close"), 1)
+        return myoloop.train(takes, 200, method="ridge")
+
+
+def boot(flash, *limbs, **home):
+    flash.restore_power()
+    return Prosthesis(limbs, flash, memory_bytes=20_000, **home)
+
+
+def save(device, number, kind=lib.ML_SAVE_CALIBRATION):
+    with device.paused():
+        device.upload(small(number))
+        device.save(kind)
+
+
+def save_rig(device, side="right"):
+    with device.paused():
+        device.set_rig(Rig(side).on_board(["rotation", "grasp"]).for_device())
+        device.save(lib.ML_SAVE_SETTINGS)
+
+
+def flash_after(count):
+    flash = Flash(bytearray(b"\xff" * 2 * SECTOR_BYTES))
+    device = boot(flash)
+    save_rig(device)
+    for number in range(count):
+        save(device, number)
+    return flash
+
+
+def contents(device):
+    """What runs, the three slots, and the rig."""
+    slots = device.status().stored_slots
+    stored = [device.download(s) if slots >> s & 1 else None for s in (CURRENT, PREVIOUS, FITTING)]
+    return (stored[0] and device.download(), *stored, bytes(ffi.buffer(device.rig())))
+
+
+def numbers(device):
+    return [next(n for n in range(99) if small(n) == found) for found in contents(device)[:4]]
+
+
+CHANGES = {
+    "the first calibration": (0, lambda device: save(device, 50)),
+    "an append": (1, lambda device: save(device, 50)),
+    "a new fitting": (2, lambda device: save(device, 50, lib.ML_SAVE_FITTING)),
+    "an erase and a move to the other sector": (3, lambda device: save(device, 50)),
+    "a restore": (3, lambda device: device.restore(PREVIOUS)),
+    "a rig": (2, lambda device: save_rig(device, "left")),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_power_cut_at_any_byte_leaves_all_that_was_or_all_that_is_new(name):
+    count, change = CHANGES[name]
+    image = bytes(flash_after(count).cells)
+    old = contents(boot(Flash(bytearray(image))))
+    change(boot(whole := Flash(bytearray(image)), may_erase=False))
+    size = whole.programmed_bytes + whole.erases * SECTOR_BYTES
+    assert whole.erases == name.startswith("an erase")
+    new = contents(boot(whole))
+    assert new != old
+
+    outcomes = []
+    for cut in range(size + 1):
+        flash = Flash(bytearray(image), seed=cut)
+        device = boot(flash, may_erase=False)
+        flash.bytes_until_cut = cut
+        try:
+            change(device)
+            assert contents(boot(flash)) == new  # a save that was acknowledged is never lost
+        except RefusedError:
+            assert flash.is_cut
+        device = boot(flash, may_erase=cut % 2)
+        outcomes.append([old, new].index(contents(device)))
+        if cut % 7 == 0:
+            save(device, 60)
+            assert boot(flash).download() == small(60)
+        assert not flash.misuses
+    assert (outcomes[0], outcomes[-1], outcomes[:-4].count(1)) == (0, 1, 0)
+
+
+def test_power_cuts_in_a_row_while_it_starts_lose_nothing():
+    flash = flash_after(3)
+    for cut in range(0, SECTOR_BYTES + 24, 61):
+        flash.restore_power()
+        flash.bytes_until_cut = cut
+        Prosthesis((), flash)
+        assert numbers(boot(flash, may_erase=False)) == [2, 2, 1, 0]
+
+
+def test_the_previous_and_the_fitting_outlast_any_number_of_calibrations():
+    flash = flash_after(1)
+    device = boot(flash)
+    for number in range(1, 40):
+        save(device, number)
+        save(device, number)
+        device = boot(flash) if number % 5 == 0 else device
+        assert numbers(device) == [number, number, number - 1, 0]
+    for slot, expected in (
+        (PREVIOUS, [38, 38, 39, 0]),
+        (FITTING, [0, 0, 38, 0]),
+        (CURRENT, [0, 0, 38, 0]),
+    ):
+        device.restore(slot)
+        assert numbers(device) == numbers(boot(flash, may_erase=False)) == expected
+    assert not flash.misuses
+
+
+def test_a_tick_programs_a_bounded_amount_and_the_hand_is_served_meanwhile():
+    flash, hand = Flash(), AbilityHand()
+    device = Prosthesis([hand], flash)
+    device.set_rig(Rig().on_board(["grasp"]).for_device())
+    device.upload(trained("synergy"))
+    device.request(lib.ML_MSG_SAVE, pack("ml_msg_save", kind=lib.ML_SAVE_CALIBRATION))
+    with pytest.raises(RefusedError, match="busy"):
+        device.request(lib.ML_MSG_TRAIN)
+    while device.status().is_working:
+        before = flash.programmed_bytes
+        device.tick()
+        assert flash.programmed_bytes - before <= lib.ML_FLASH_TICK_BYTES
+        assert device.cables[0].last_sent
+    assert device.download(CURRENT) == trained("synergy")
+
+
+@pytest.mark.parametrize(
+    ("hand_deg", "answers", "is_paused", "may"),
+    [
+        (10, True, True, True),
+        (10, True, False, False),
+        (60, True, True, False),
+        (10, False, True, False),
+    ],
+)
+def test_it_erases_only_while_paused_with_an_open_hand(hand_deg, answers, is_paused, may):
+    flash = flash_after(3)
+    flash.erases, device = 0, boot(flash, AbilityHand(start_deg=hand_deg), may_erase=False)
+    device.upload(small(50))
+    for tick in range(30):
+        device.cables[0].carries_replies = answers or tick < 5
+        device.tick()
+    device.pause(is_paused)
+    if may:
+        device.save(lib.ML_SAVE_CALIBRATION)
+        assert lib.ML_REASON_ERASING in [
+            e.detail for e in device.events if e.kind == lib.ML_EVENT_GATE
+        ]
+    else:
+        with pytest.raises(RefusedError, match="open the hand"):
+            device.save(lib.ML_SAVE_CALIBRATION)
+        device.restore(FITTING)
+    assert flash.erases == may
+
+
+def test_a_damaged_calibration_gives_way_to_the_next_which_is_then_not_lost():
+    flash = flash_after(3)
+    for damaged, running in ((2, 1), (1, 0)):
+        flash.cells[flash.cells.rfind(bytes(small(damaged))) + 500] ^= 1
+        assert boot(flash, may_erase=False).download() == small(running)
+    save(device := boot(flash), 50)
+    assert numbers(device) == [50, 50, 0, 0]
+
+
+def test_restoring_a_damaged_calibration_fails_and_the_current_one_goes_on():
+    flash = flash_after(3)
+    flash.cells[flash.cells.rfind(bytes(small(1))) + 500] ^= 1
+    device = boot(flash)
+    with pytest.raises(RefusedError, match="damaged"):
+        device.restore(PREVIOUS)
+    assert device.download() == small(2)
+
+
+def test_a_worn_cell_fails_a_save_which_then_succeeds_elsewhere():
+    flash = flash_after(1)
+    device = boot(flash)
+    flash.worn_out.add(len(flash.cells[:SECTOR_BYTES].rstrip(b"\xff")) + 100)
+    with pytest.raises(RefusedError, match="could not write"):
+        save(device, 50)
+    assert boot(flash, may_erase=False).download() == small(0)
+    save(device, 50)
+    assert numbers(boot(flash)) == [50, 50, 0, 0]
+
+
+def test_an_abandoned_upload_gives_way_to_what_is_stored():
+    device = boot(flash_after(1))
+    device.request(lib.ML_MSG_UPLOAD, pack("ml_msg_upload", total=2000) + bytes(100))
+    for _ in range(305):
+        device.tick()
+    assert device.download() == small(0)
+
+
+def test_flash_of_a_newer_version_is_left_alone():
+    flash = flash_after(1)
+    flash.cells[4] = lib.ML_FLASH_VERSION + 1
+    flash.cells[12:16] = zlib.crc32(flash.cells[:12]).to_bytes(4, "little")
+    before = bytes(flash.cells)
+    with pytest.raises(RefusedError, match="newer version"):
+        save(boot(flash), 50)
+    assert flash.cells == before
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/formats").glob("*.flash")), ids=lambda p: p.name
+)
+def test_every_stored_format_still_starts(path):
+    device = boot(Flash(bytearray(path.read_bytes())))
+    running, *stored, _ = contents(device)
+    assert (running.movements, len(set(stored))) == (("rest", "close"), 3)
+    assert device.rig().joints[1][0].positive_mdeg == 80_000
