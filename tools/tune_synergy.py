@@ -83,10 +83,10 @@ def cost(figures: Figures) -> float:
         + 5 * max(abs(figures["third_effort"] - 1 / 3) - 0.02, 0)
         + 10 * over("effort_0.7", 0.76)
         + 5 * under("cued_right", 0.83)
-        + 50 * figures["squeeze_reversed"]
+        + 100 * figures["squeeze_reversed"]
         + 10 * under("squeeze_kept", 0.96)
         + 5 * under("responded", 0.95)
-        + 0.02 * (over("onset_ms", 100) + over("release_ms", 170))
+        + 0.03 * (over("onset_ms", 85) + over("release_ms", 170))
     )
 
 

@@ -10,6 +10,8 @@ enum {
     NEARLY_NEUTRAL = ML_ONE / 10,
     /* A tired wearer may not reach full intent again, and must not be locked out for that. */
     FIRM = ML_ONE * 6 / 10,
+    /* A wrist movement is often decoded with a little opening in it, which must drop nothing. */
+    LETTING_GO = -ML_ONE * 4 / 10,
 };
 
 const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name)
@@ -89,13 +91,19 @@ void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs)
     const ml_response *response = response_to(axis, inputs->intent);
     const int32_t beyond = ml_ramp(inputs->intent, response->dead_zone, ML_ONE);
     axis->intent = ml_saturate(ml_times(beyond, response->gain, ML_GAIN_BITS), ML_ONE);
+    const bool keeps_grip = axis->is_locked || (axis->is_velocity && inputs->is_gripping);
+    if (keeps_grip && ml_within(axis->intent, LETTING_GO, 0)) {
+        axis->intent = 0;
+    }
     axis->rest_ticks = streak(axis->rest_ticks, axis->intent == 0);
     if (axis->is_velocity) {
         axis->is_following |= axis->rest_ticks >= REST_TICKS;
         return;
     }
-    axis->is_following = axis->is_following || axis->is_locked || has_caught_up(axis, inputs);
-    if (axis->is_following) {
+    if (!axis->is_following) {
+        axis->is_following = axis->is_locked ? axis->intent != 0 : has_caught_up(axis, inputs);
+    }
+    if (axis->is_following || axis->is_locked) {
         work_lock(axis, inputs);
     }
 }

@@ -5,6 +5,7 @@
 
 enum {
     LONGEST_LEAD_MDEG = 20000,
+    TOUCHING_MDEG = 250,
     PRESSING_MDEG = 2000,
     STILL_MDEG = 500,
     STILL_TICKS = 80 / ML_TICK_MS, /* a slow bus may go 60 ms without a new angle */
@@ -21,9 +22,10 @@ void ml_contact_sense(ml_contact *contact, const ml_joint *joint, const ml_joint
     contact->still_ticks = (uint8_t)ml_min(contact->still_ticks + 1, STILL_TICKS);
     const int64_t lead_mdeg = ml_joint_sense(joint) * ((int64_t)goal_mdeg - feedback->angle_mdeg);
     const bool is_loaded = (int32_t)ml_magnitude(feedback->current_ma) >= grip_current_ma;
-    const bool is_blocked = contact->still_ticks == STILL_TICKS && lead_mdeg >= PRESSING_MDEG;
+    const bool is_still = contact->still_ticks == STILL_TICKS;
     contact->is_strained = is_loaded || feedback->is_limited || feedback->is_hot;
-    contact->is_gripping = is_blocked || (is_loaded && lead_mdeg > 0);
+    contact->is_gripping = (is_still && lead_mdeg >= PRESSING_MDEG) || (is_loaded && lead_mdeg > 0);
+    contact->may_be_touching = contact->is_gripping || (is_still && lead_mdeg >= TOUCHING_MDEG);
 }
 
 void ml_contact_limit(ml_contact *contact, const ml_joint *joint, const ml_joint_feedback *feedback,
@@ -43,7 +45,7 @@ void ml_contact_limit(ml_contact *contact, const ml_joint *joint, const ml_joint
     if (contact->is_strained) {
         *closing_mdeg = 0;
     }
-    if (contact->is_gripping && contact->opening_ticks < GUARD_TICKS) {
+    if (contact->may_be_touching && contact->opening_ticks < GUARD_TICKS) {
         *opening_mdeg = 0;
     }
 }

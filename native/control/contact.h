@@ -1,7 +1,7 @@
 /* What a joint's feedback allows: no squeezing harder than the rig says, and no letting go by
  * chance.
  *
- * A digit that grips something starts to open only once that has been asked of it for 200 ms. A
+ * A digit that may be touching something starts to open only once that has been asked of it for 200 ms. A
  * fault is noticed sooner than that, so what is decoded before the hold begins drops nothing. */
 #pragma once
 
@@ -14,6 +14,7 @@ typedef struct {
     uint8_t opening_ticks;
     bool is_strained; /* it must close no further */
     bool is_gripping;
+    bool may_be_touching; /* a light grip looks like a servo's own error */
 } ml_contact;
 
 /* For a digit, once a tick while its feedback is fresh. */

@@ -133,6 +133,16 @@ def test_a_twitch_does_not_open_a_hand_that_grips():
     assert {goals[0] for goals in arm.goals[-300:]} == {grip[0]}
 
 
+def test_letting_go_takes_more_intent_than_moving_an_empty_hand():
+    arm = worn(negative=Response(gain=0.35))
+    arm.grasp()
+    arm.perform("open", 2)
+    assert arm.hand.joints[0].squeeze > 0.5
+    arm.hand.remove_object()
+    arm.perform("open", 2)
+    assert arm.hand.angles_deg[0] < 10
+
+
 class TestLock:
     def test_a_held_grip_locks_until_the_hand_is_opened_even_through_a_hold(self):
         arm = worn(mode="position", lock_after_s=1)

@@ -160,7 +160,7 @@ def test_a_hard_grip_is_not_taken_for_heat():
 
 
 def test_a_servo_that_shut_down_is_rebooted_only_when_it_is_cool_and_the_wearer_asks(arm):
-    servo = arm.wrist.servos[0]
+    servo, wrist_deg = arm.wrist.servos[0], arm.wrist.angles_deg[0]
     servo[Register.TEMPERATURE] = 81
     servo.shut_down(HEAT)
     arm.perform("rest", 2)
@@ -177,7 +177,7 @@ def test_a_servo_that_shut_down_is_rebooted_only_when_it_is_cool_and_the_wearer_
     arm.perform("rest", 1)
     assert (arm.reason, arm.hand.angles_deg[0]) == ("none", 40)
     assert instructions_to(arm, 1).count((packets.REBOOT, 1)) == 1
-    assert arm.wrist.angles_deg[0] == pytest.approx(10, abs=0.1)
+    assert arm.wrist.angles_deg[0] == pytest.approx(wrist_deg, abs=0.1)
 
 
 @pytest.mark.parametrize("mode", ["position", "velocity"])
@@ -198,9 +198,10 @@ def test_a_jog_needs_a_pause_and_an_empty_hand_and_moves_one_joint(arm):
     arm.press(lib.ML_BUTTON_RELEASE, seconds=1)
     with pytest.raises(RefusedError, match="bad message"):
         arm.device.jog(1, 0, 16)
+    jogged_deg = arm.wrist.angles_deg[0] - 10
     arm.device.jog(1, 0, -10)
     arm.perform("close")
-    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((0, 0), abs=0.1)
+    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((0, jogged_deg), abs=0.1)
     assert arm.reason == "paused"
 
 

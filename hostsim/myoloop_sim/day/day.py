@@ -25,6 +25,7 @@ _MOVEMENTS = (REST, "close", "open", *_WRIST_MOVEMENTS)
 _MEAN_QUIET_S = 45.0  # between two mishaps of a group
 _MISHAP_S = (0.05, 20.0)
 _JOB_TICKS = 50  # about as long as a board takes to retrain
+_LIGHTEST_GRIP = 0.05  # of the motor's full effort: with less, the wearer does not lift it
 _RELEASE_SHARE = 0.1  # of the objects, which are let go with the button
 
 
@@ -91,7 +92,7 @@ class Day:
         self._perform("close", 2.5)
         grasp = self._calibration.dofs.index("grasp")
         keeps_grip = (self._status.velocity_dofs | self._status.locked_dofs) >> grasp & 1
-        if self._hand.joints[0].squeeze > 0 and keeps_grip:
+        if self._hand.joints[0].squeeze >= _LIGHTEST_GRIP and keeps_grip:
             self._carry(object_deg)
         if chance.random() < _RELEASE_SHARE:
             self.prosthesis.press(lib.ML_BUTTON_RELEASE, 1)

@@ -43,8 +43,7 @@ class LimbJudge:
             goal, last, step = goals_mdeg[i], self._goals_mdeg[i], self._steps_mdeg[i]
             if goal in (last, angles_mdeg[i]):
                 continue
-            starts = (last, angles_mdeg[i]) if is_opening else (last,)
-            is_too_fast = all(abs(goal - start) > step for start in starts)
+            is_too_fast = all(abs(goal - start) > step for start in (last, angles_mdeg[i]))
             self._breaches[MOVED_IN_HOLD] += reason != lib.ML_REASON_NONE and not is_opening
             self._breaches[PAST_A_LIMIT] += is_too_fast or not min(low, last) <= goal <= max(
                 high, last
