@@ -1,6 +1,7 @@
 """Puts calibrations and settings in a device's flash, and reads them back to be sure."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from myoloop._calibration import Calibration
 from myoloop._enums import text_of
@@ -45,33 +46,32 @@ def flash(device: Device, calibration: Calibration, rig: Rig | None, is_fitting:
             f"the calibration moves {listed(calibration.dofs, 'and')}, and the rig in {device.name}"
             f" follows {listed(dofs or ['nothing'], 'and')}: give a rig that suits it (--rig)."
         )
-    if rig:
-        rig.for_device()  # which finds its mistakes before anything changes
-    with device.paused():
-        with restored_on_failure(device):
-            device.upload(calibration)
-            store(device, calibration, is_fitting)
-        if rig:
-            _store_settings(device, rig)
+    parts = lib.ML_SAVE_FITTING if is_fitting else lib.ML_SAVE_CALIBRATION
+    with device.paused(), restored_on_failure(device), _trying(device, rig):
+        device.upload(calibration)
+        store(device, calibration, parts | (lib.ML_SAVE_SETTINGS if rig else 0))
 
 
-def store(device: Device, calibration: Calibration, is_fitting: bool = False) -> None:
+def store(device: Device, calibration: Calibration, parts: int = lib.ML_SAVE_CALIBRATION) -> None:
     """The device must be paused, and have this calibration in use."""
-    device.save(lib.ML_SAVE_FITTING if is_fitting else lib.ML_SAVE_CALIBRATION)
+    device.save(parts)
     if device.download(lib.ML_SLOT_CURRENT) != calibration:
         raise MyoloopError(
             f"{device.name} has stored another calibration than this: flash it again."
         )
 
 
-def _store_settings(device: Device, rig: Rig) -> None:
+@contextmanager
+def _trying(device: Device, rig: Rig | None) -> Iterator[None]:
+    """The device gets its own rig back if the block fails."""
     old_rig, old_tuning = device.rig(), device.tuning()
     try:
-        device.set_tuning(rig.tuning_for_device())
-        device.set_rig(rig.for_device())
-        device.save(lib.ML_SAVE_SETTINGS)
-    except RefusedError as refusal:
-        with suppress(MyoloopError):
+        if rig:
+            device.set_rig(rig.for_device())
+            device.set_tuning(rig.tuning_for_device())
+        yield
+    except BaseException:
+        with suppress(MyoloopError):  # the first error is the one to tell
             device.set_tuning(old_tuning)
             device.set_rig(old_rig)
-        raise MyoloopError(f"the calibration is stored, but not the rig: {refusal}") from None
+        raise

@@ -30,7 +30,7 @@ const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name)
 
 void ml_axis_hold(ml_axis *axis)
 {
-    axis->intent = 0;
+    axis->intent = axis->effort = 0;
     axis->rest_ticks = axis->squeeze_ticks = axis->unlock_ticks = 0;
     axis->is_following = axis->has_rested = false;
 }
@@ -65,7 +65,8 @@ static bool has_caught_up(const ml_axis *axis, const ml_axis_inputs *inputs)
     if (!is_guarded || distance < NEARLY_NEUTRAL) {
         return axis->intent != 0;
     }
-    return (inputs->held < 0 ? -axis->intent : axis->intent) >= ml_min(distance, FIRM);
+    const int32_t side = inputs->held < 0 ? -1 : 1;
+    return side * axis->intent >= distance || side * axis->effort >= FIRM;
 }
 
 /* Opening unlocks. A wearer who has not trained that relaxes, and squeezes once more. */
@@ -74,12 +75,12 @@ static void work_lock(ml_axis *axis, const ml_axis_inputs *inputs)
     if (axis->is_locked) {
         axis->has_rested |= axis->rest_ticks >= REST_TICKS;
         const bool is_unlocking =
-            inputs->has_negative ? axis->intent < 0 : axis->has_rested && axis->intent >= FIRM;
+            inputs->has_negative ? axis->intent < 0 : axis->has_rested && axis->effort >= FIRM;
         axis->unlock_ticks = streak(axis->unlock_ticks, is_unlocking);
         axis->is_locked = axis->unlock_ticks < UNLOCK_TICKS;
         axis->squeeze_ticks = 0;
     } else if (inputs->has_digits && axis->tuning->lock_ms > 0) {
-        const bool is_squeezing = axis->intent >= (inputs->is_gripping ? 1 : FIRM);
+        const bool is_squeezing = axis->effort >= (inputs->is_gripping ? 1 : FIRM);
         axis->squeeze_ticks = streak(axis->squeeze_ticks, is_squeezing);
         axis->is_locked = axis->squeeze_ticks * ML_TICK_MS >= axis->tuning->lock_ms;
         axis->has_rested = false;
@@ -91,9 +92,10 @@ void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs)
     const ml_response *response = response_to(axis, inputs->intent);
     const int32_t beyond = ml_ramp(inputs->intent, response->dead_zone, ML_ONE);
     axis->intent = ml_saturate(ml_times(beyond, response->gain, ML_GAIN_BITS), ML_ONE);
+    axis->effort = response->gain < 1 << ML_GAIN_BITS ? beyond : axis->intent;
     const bool keeps_grip = axis->is_locked || (axis->is_velocity && inputs->is_gripping);
-    if (keeps_grip && ml_within(axis->intent, LETTING_GO, 0)) {
-        axis->intent = 0;
+    if (keeps_grip && ml_within(axis->effort, LETTING_GO, 0)) {
+        axis->intent = axis->effort = 0;
     }
     axis->rest_ticks = streak(axis->rest_ticks, axis->intent == 0);
     if (axis->is_velocity) {
@@ -106,6 +108,11 @@ void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs)
     if (axis->is_following || axis->is_locked) {
         work_lock(axis, inputs);
     }
+}
+
+bool ml_axis_lets_go(const ml_axis *axis)
+{
+    return axis->is_velocity ? axis->intent < 0 : axis->intent <= 0 && !axis->is_locked;
 }
 
 /* In velocity mode, a DOF's joints are paced to arrive together. */

@@ -14,7 +14,9 @@ enum {
 typedef struct {
     const ml_dof_tuning *tuning;
     int32_t pace; /* Q16: the share of its travel that the slowest of its joints covers in a tick */
-    int32_t intent;                                   /* after the tuning */
+    int32_t intent; /* after the tuning */
+    int32_t effort; /* the same, but with no gain below 1, which must not put a threshold out of
+                       reach */
     uint16_t rest_ticks, squeeze_ticks, unlock_ticks; /* each in a row */
     bool is_velocity;
     bool is_following;
@@ -41,6 +43,9 @@ void ml_axis_choose_mode(ml_axis *axis, ml_mode usual, bool is_two_way);
 void ml_axis_hold(ml_axis *axis);
 
 void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs);
+
+/* Whether the wearer is asking for the hand to be no more closed than neutral. */
+bool ml_axis_lets_go(const ml_axis *axis);
 
 /* Fills in where a joint of a DOF that is following is wanted, and how fast. */
 void ml_axis_aim(const ml_axis *axis, const ml_joint *joint, const ml_travel *travel,

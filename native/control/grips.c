@@ -21,10 +21,22 @@ static int32_t closure(const ml_port *hand)
     return sum / ml_max(count, 1);
 }
 
+/* A parked digit that has just closed to its place would always seem to be touching something. */
+static bool is_empty(const ml_port *hand)
+{
+    bool holds = false;
+    for (size_t j = 0; j < hand->hand.bus.joint_count; j++) {
+        const ml_joint_state *digit = &hand->joints[j];
+        holds |= ml_travel_length_mdeg(&digit->travel) > 0 ? digit->contact.may_be_touching
+                                                           : digit->contact.is_gripping;
+    }
+    return !holds;
+}
+
 bool ml_hand_is_open(const ml_motion *motion)
 {
-    return closure(&motion->ports[ML_HAND_PORT]) <= NEARLY_OPEN &&
-           !ml_motion_is_gripping(motion, ML_NO_DOF);
+    const ml_port *hand = &motion->ports[ML_HAND_PORT];
+    return closure(hand) <= NEARLY_OPEN && is_empty(hand);
 }
 
 static bool is_allowed(const ml_motion *motion, size_t grip)
@@ -58,7 +70,7 @@ ml_error ml_change_grip(ml_motion *motion, size_t grip)
         return ML_ERROR_NO_SUCH_GRIP;
     }
     /* On its way from one open shape to another, it may look closed by the measure of either. */
-    if (is_shaping(hand) ? ml_motion_is_gripping(motion, ML_NO_DOF) : !ml_hand_is_open(motion)) {
+    if (is_shaping(hand) ? !is_empty(hand) : !ml_hand_is_open(motion)) {
         return ML_ERROR_HAND_NOT_OPEN;
     }
     const int32_t openness = ml_min(closure(hand), 0);

@@ -33,14 +33,22 @@ static uint8_t find_dof(const ml_setup *setup, const char *name)
 
 void ml_motion_bind(ml_motion *motion, const ml_setup *setup)
 {
+    for (size_t j = 0; j < ML_PORT_JOINTS; j++) {
+        ml_joint_state *digit = &motion->ports[ML_HAND_PORT].joints[j];
+        digit->was_locked =
+            digit->dof == ML_NO_DOF ? digit->was_locked : motion->axes[digit->dof].is_locked;
+    }
     ml_zero(motion->axes, sizeof motion->axes);
     for (size_t p = 0; p < ML_PORTS; p++) {
         motion->driven_dofs[p] = 0;
         for (size_t j = 0; j < motion->settings.rig.buses[p].joint_count; j++) {
-            const uint8_t dof = find_dof(setup, motion->settings.rig.joints[p][j].dof);
-            motion->ports[p].joints[j].dof = dof;
-            motion->ports[p].joints[j].has_errand = false;
-            motion->driven_dofs[p] |= (uint8_t)(dof == ML_NO_DOF ? 0 : 1 << dof);
+            ml_joint_state *joint = &motion->ports[p].joints[j];
+            joint->dof = find_dof(setup, motion->settings.rig.joints[p][j].dof);
+            joint->has_errand = false;
+            if (joint->dof != ML_NO_DOF) {
+                motion->driven_dofs[p] |= (uint8_t)(1 << joint->dof);
+                motion->axes[joint->dof].is_locked |= joint->was_locked;
+            }
         }
     }
     ml_motion_shape(motion);

@@ -3,7 +3,8 @@
 #include "base/fixed.h"
 
 enum {
-    UNMOVED_MDEG = 5000
+    UNMOVED_MDEG = 5000,
+    LONGEST_FOUND_LEAD_MDEG = 20000,
 };
 
 /* On connecting, a joint's goal is where it is. But one that is found where it was last seen keeps
@@ -15,13 +16,25 @@ static bool keeps_goal(const ml_port *port, const ml_joint_state *joint, int32_t
     return port->was_ready || (port->has_pose && is_unmoved && !port->has_blind_goals);
 }
 
+/* A controller that has just restarted may find a digit still gripping, and keeps it so. */
+static int32_t first_goal_mdeg(const ml_joint *digit, const ml_joint_feedback *feedback)
+{
+    const int64_t sense = ml_joint_sense(digit), lead_mdeg = sense * feedback->found_lead_mdeg;
+    const int64_t room_mdeg = sense * ((int64_t)digit->positive_mdeg - feedback->angle_mdeg);
+    const bool is_gripping =
+        ml_within(lead_mdeg, 1, LONGEST_FOUND_LEAD_MDEG) && lead_mdeg <= room_mdeg;
+    return feedback->angle_mdeg + (is_gripping ? feedback->found_lead_mdeg : 0);
+}
+
 void ml_port_sense(ml_port *port, const ml_rig *rig, size_t number)
 {
     const bool is_ready = port->hand.phase == ML_PHASE_READY;
     for (size_t j = 0; is_ready && j < port->hand.bus.joint_count; j++) {
         ml_joint_state *joint = &port->joints[j];
         const ml_joint_feedback *feedback = &port->hand.feedback[j];
-        if (!keeps_goal(port, joint, feedback->angle_mdeg)) {
+        if (!port->has_pose && number == ML_HAND_PORT) {
+            joint->goal_mdeg = first_goal_mdeg(&rig->joints[number][j], feedback);
+        } else if (!keeps_goal(port, joint, feedback->angle_mdeg)) {
             joint->goal_mdeg = feedback->angle_mdeg;
         }
         joint->last_seen_mdeg = feedback->angle_mdeg;
@@ -33,6 +46,15 @@ void ml_port_sense(ml_port *port, const ml_rig *rig, size_t number)
     port->has_pose |= is_ready;
     port->has_blind_goals &= !is_ready;
     port->was_ready = is_ready;
+}
+
+/* A digit that the grip parks has nowhere to open to, unless it has closed on something. */
+static ml_travel travel_now(ml_joint_state *state, const ml_joint *joint, const ml_axis *axis)
+{
+    const int32_t open_mdeg = joint->negative_mdeg;
+    state->is_yielding = ml_travel_length_mdeg(&state->travel) == 0 && ml_axis_lets_go(axis) &&
+                         (state->is_yielding || state->contact.is_gripping);
+    return state->is_yielding ? (ml_travel){open_mdeg, open_mdeg, open_mdeg} : state->travel;
 }
 
 static void aim(ml_joint_state *state, const ml_joint *joint, ml_reason reason, const ml_axis *axes,
@@ -51,7 +73,8 @@ static void aim(ml_joint_state *state, const ml_joint *joint, ml_reason reason, 
         move->wanted_mdeg = state->errand_mdeg;
         move->most_rise_mdeg = move->most_fall_mdeg = INT32_MAX;
     } else if (is_led) {
-        ml_axis_aim(axis, joint, &state->travel, move);
+        const ml_travel travel = travel_now(state, joint, axis);
+        ml_axis_aim(axis, joint, &travel, move);
     }
 }
 
@@ -67,6 +90,7 @@ void ml_port_drive(ml_port *port, const ml_rig *rig, size_t number, ml_reason re
         if (is_released && !port->has_pose) {
             state->goal_mdeg = joint->negative_mdeg; /* there is nowhere to slew from */
         }
+        state->was_locked &= !is_released;
         ml_move move = {state->goal_mdeg, state->goal_mdeg, 0, 0, is_hand};
         aim(state, joint, reason, axes, &move);
         ml_contact_limit(&state->contact, joint, &port->hand.feedback[j], &move);

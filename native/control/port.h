@@ -15,7 +15,9 @@ typedef struct {
     int32_t last_seen_mdeg;
     int32_t errand_mdeg; /* where a change of grip or a jog sends it; any hold cancels that */
     bool has_errand;
-    uint8_t dof; /* in the calibration, or ML_NO_DOF */
+    bool is_yielding;
+    bool was_locked; /* carries its DOF's lock from one calibration or rig to the next */
+    uint8_t dof;     /* in the calibration, or ML_NO_DOF */
 } ml_joint_state;
 
 typedef struct {

@@ -97,7 +97,7 @@ static ml_error on_train(ml_device *device, ml_request *asked)
 
 static ml_error on_save(ml_device *device, ml_request *asked)
 {
-    return ml_device_save(device, asked->save.kind);
+    return ml_device_save(device, asked->save.parts);
 }
 
 static ml_error on_restore(ml_device *device, ml_request *asked)

@@ -44,7 +44,10 @@ static ml_error on_rig(ml_device *device, ml_request *asked)
 
 static ml_error on_pause(ml_device *device, ml_request *asked)
 {
-    device->is_paused = asked->pause.is_paused != 0;
+    if (asked->pause.pause > ML_PAUSE_FOR_CLIENT) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    device->pause = asked->pause.pause;
     return ML_OK;
 }
 
@@ -76,8 +79,9 @@ static ml_error on_press(ml_device *device, ml_request *asked)
 static ml_error on_jog(ml_device *device, ml_request *asked)
 {
     const ml_msg_jog *jog = &asked->jog;
-    return device->is_paused ? ml_motion_jog(&device->motion, jog->port, jog->joint, jog->by_mdeg)
-                             : ML_ERROR_OUT_OF_ORDER;
+    return device->pause != ML_PAUSE_OFF
+               ? ml_motion_jog(&device->motion, jog->port, jog->joint, jog->by_mdeg)
+               : ML_ERROR_OUT_OF_ORDER;
 }
 
 const ml_handler ml_controls[] = {

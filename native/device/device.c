@@ -18,6 +18,18 @@ static void recover_from_stall(ml_device *device)
     }
 }
 
+/* A client that has died must not leave the wearer with a hand that holds for ever. */
+static void watch_client(ml_device *device)
+{
+    if (device->client_ticks > 0 && --device->client_ticks == 0) {
+        device->pause = device->pause == ML_PAUSE_FOR_CLIENT ? ML_PAUSE_OFF : device->pause;
+        device->take.span.is_open = false;
+        if (device->is_loaded) {
+            device->stages.cue.span.is_open = false;
+        }
+    }
+}
+
 static ml_reason judge(const ml_device *device)
 {
     const ml_port *ports = device->motion.ports;
@@ -27,7 +39,7 @@ static ml_reason judge(const ml_device *device)
         .is_released = ml_device_button_is_down(device, ML_BUTTON_RELEASE),
         .is_erasing = device->storage.store.phase == ML_STORE_AWAITS_ERASE,
         .is_calibrating = device->take.span.is_open,
-        .is_paused = device->is_paused,
+        .is_paused = device->pause != ML_PAUSE_OFF,
         .is_jogging = device->motion.jog_ticks > 0,
         .ports = {ports[0].hand.phase, ports[1].hand.phase},
     };
@@ -57,6 +69,7 @@ bool ml_device_tick(ml_device *device, uint32_t now_ticks)
     }
     device->now_ticks = now_ticks;
     const bool has_finished_job = ml_device_finish_job(device);
+    watch_client(device);
     ml_device_tend_storage(device);
     ml_device_start_own_job(device);
     ml_device_watch_samples(device);
@@ -78,7 +91,7 @@ bool ml_device_tick(ml_device *device, uint32_t now_ticks)
 static bool are_settings_frozen(const ml_device *device)
 {
     const ml_store *store = &device->storage.store;
-    return store->phase != ML_STORE_IDLE && store->change.body == &device->motion.settings;
+    return store->phase != ML_STORE_IDLE && store->change.settings;
 }
 
 ml_error ml_device_set_rig(ml_device *device, const ml_rig *rig)

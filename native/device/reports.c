@@ -103,7 +103,7 @@ ml_msg_status ml_device_status(const ml_device *device)
         .is_working = ml_device_is_busy(device),
         .job_error = (uint8_t)device->last_job_error,
         .grip = device->motion.grip,
-        .is_paused = device->is_paused,
+        .pause = (uint8_t)device->pause,
         .is_parked = ml_device_is_parked(device),
     };
     for (size_t p = 0; p < ML_PORTS; p++) {

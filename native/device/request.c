@@ -3,6 +3,10 @@
 
 #include "base/bytes.h"
 
+enum {
+    CLIENT_TICKS = 10000 / ML_TICK_MS,
+};
+
 ml_error ml_request_reply(ml_device *device, ml_request *asked, ml_message_type type,
                           const void *payload, size_t size, const void *data, size_t data_size)
 {
@@ -52,6 +56,7 @@ ml_error ml_request_dispatch(ml_device *device, uint8_t type, ml_request *asked)
 
 static void answer(ml_device *device, const ml_frame *frame)
 {
+    device->client_ticks = CLIENT_TICKS;
     ml_request asked;
     asked.data = frame->payload;
     asked.data_size = frame->size;

@@ -88,7 +88,8 @@ struct ml_device {
     uint8_t link_samples_ticks; /* for which the home's own sensor is ignored */
     ml_button_state buttons[ML_BUTTON_COUNT];
     ml_grip_switch grip_switch;
-    bool is_paused;
+    ml_pause pause;
+    uint16_t client_ticks; /* until the link's client is taken to have gone */
     ml_reason reason;
     ml_motion motion;
     uint16_t reported_faults[ML_PORTS];
@@ -122,7 +123,7 @@ ml_error ml_device_change_grip(ml_device *device, size_t grip);
 
 /* storage.c */
 bool ml_device_is_parked(const ml_device *device);
-ml_error ml_device_save(ml_device *device, size_t kind);
+ml_error ml_device_save(ml_device *device, unsigned parts);
 ml_error ml_device_restore(ml_device *device, size_t slot);
 void ml_device_fetch_recalled(ml_device *device);
 void ml_device_finish_recall(ml_device *device);

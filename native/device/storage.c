@@ -1,4 +1,4 @@
-/* Saving to flash, and loading from it: at the start, on request, and when an upload is abandoned.
+/* Saving to flash, and loading from it: at the start, on request, and when a change is abandoned.
  */
 #include "base/bytes.h"
 #include "calibration/layout.h"
@@ -13,18 +13,35 @@ enum {
 bool ml_device_is_parked(const ml_device *device)
 {
     const ml_port *hand = &device->motion.ports[ML_HAND_PORT];
-    return device->is_paused && device->motion.jog_ticks == 0 &&
-           (!hand->has_pose || (hand->was_ready && ml_hand_is_open(&device->motion)));
+    const bool is_absent = hand->hand.phase == ML_PHASE_UNUSED ||
+                           (!hand->has_pose && hand->hand.faults >> ML_FAULT_SILENT & 1);
+    return device->pause != ML_PAUSE_OFF && device->motion.jog_ticks == 0 &&
+           (is_absent || (hand->was_ready && ml_hand_is_open(&device->motion)));
 }
 
-static ml_change making_current(const ml_storage *storage, uint8_t source)
+static const ml_header *stored_header(const ml_storage *storage, size_t slot)
 {
+    const ml_record_head *record =
+        slot <= ML_SLOT_FITTING ? ml_store_find(&storage->store, slot) : NULL;
+    return record && record->body_bytes >= sizeof(ml_header) ? (const void *)ml_record_body(record)
+                                                             : NULL;
+}
+
+/* Saving or restoring the same calibration twice must not push the previous one out. */
+static ml_change making_current(const ml_storage *storage, uint8_t source, const ml_header *header)
+{
+    const ml_header *outgoing = stored_header(storage, storage->good_slot);
     ml_change change = ml_no_change();
     change.sources[ML_SLOT_CURRENT] = source;
-    if (source != storage->good_slot && storage->good_slot <= ML_SLOT_FITTING) {
+    if (outgoing && header && !ml_equal(outgoing, header, sizeof *header)) {
         change.sources[ML_SLOT_PREVIOUS] = storage->good_slot;
     }
     return change;
+}
+
+static ml_change restoring(const ml_storage *storage, size_t slot)
+{
+    return making_current(storage, (uint8_t)slot, stored_header(storage, slot));
 }
 
 static ml_error begin(ml_device *device, const ml_change *change)
@@ -37,43 +54,29 @@ static ml_error begin(ml_device *device, const ml_change *change)
     return error;
 }
 
-/* Saving the same calibration twice must not push the previous one out. */
-static ml_change saving_calibration(const ml_device *device, bool is_fitting)
+ml_error ml_device_save(ml_device *device, unsigned parts)
 {
-    const ml_storage *storage = &device->storage;
-    const ml_header *header = device->stages.calibration.header;
-    const ml_record_head *current = ml_store_find(&storage->store, ML_SLOT_CURRENT);
-    ml_change change = making_current(storage, ML_NEW_RECORD);
-    if (current && current->body_bytes == header->size &&
-        ml_equal(ml_record_body(current), header, sizeof *header)) {
-        change.sources[ML_SLOT_PREVIOUS] = ML_SLOT_PREVIOUS;
-    }
-    if (is_fitting || !ml_store_find(&storage->store, ML_SLOT_FITTING)) {
-        change.sources[ML_SLOT_FITTING] = ML_NEW_RECORD;
-    }
-    change.kind = ML_RECORD_CALIBRATION;
-    change.body = header;
-    change.body_bytes = header->size;
-    return change;
-}
-
-ml_error ml_device_save(ml_device *device, size_t kind)
-{
+    const ml_calibration *calibration = &device->stages.calibration;
     ml_change change = ml_no_change();
-    if (kind > ML_SAVE_SETTINGS) {
+    if (parts == 0 || parts >= 2 * ML_SAVE_SETTINGS) {
         return ML_ERROR_BAD_MESSAGE;
     }
-    if (kind == ML_SAVE_SETTINGS) {
-        change.sources[ML_SLOT_SETTINGS] = ML_NEW_RECORD;
-        change.kind = ML_RECORD_SETTINGS;
-        change.body = &device->motion.settings;
-        change.body_bytes = sizeof device->motion.settings;
-    } else if (!device->is_loaded || !ml_model_is_trained(device->stages.calibration.model)) {
-        return ML_ERROR_NO_CALIBRATION;
-    } else if (!device->is_sealed) {
-        return ML_ERROR_OUT_OF_ORDER;
-    } else {
-        change = saving_calibration(device, kind == ML_SAVE_FITTING);
+    if (parts & (ML_SAVE_CALIBRATION | ML_SAVE_FITTING)) {
+        if (!device->is_loaded || !ml_model_is_trained(calibration->model)) {
+            return ML_ERROR_NO_CALIBRATION;
+        }
+        if (!device->is_sealed) {
+            return ML_ERROR_OUT_OF_ORDER;
+        }
+        change = making_current(&device->storage, ML_NEW_CALIBRATION, calibration->header);
+        change.calibration = calibration->header;
+        if (parts & ML_SAVE_FITTING || !stored_header(&device->storage, ML_SLOT_FITTING)) {
+            change.sources[ML_SLOT_FITTING] = ML_NEW_CALIBRATION;
+        }
+    }
+    if (parts & ML_SAVE_SETTINGS) {
+        change.sources[ML_SLOT_SETTINGS] = ML_NEW_SETTINGS;
+        change.settings = &device->motion.settings;
     }
     return begin(device, &change);
 }
@@ -97,7 +100,7 @@ ml_error ml_device_restore(ml_device *device, size_t slot)
     if (slot > ML_SLOT_FITTING) {
         return ML_ERROR_BAD_MESSAGE;
     }
-    const ml_change change = making_current(&device->storage, (uint8_t)slot);
+    const ml_change change = restoring(&device->storage, slot);
     const ml_error error =
         ml_store_check(&device->storage.store, &change, ml_device_is_parked(device));
     return error == ML_OK ? recall(device, (uint8_t)slot, true) : error;
@@ -122,7 +125,7 @@ void ml_device_finish_recall(ml_device *device)
         storage->good_slot = (uint8_t)(storage->good_slot + (slot == storage->good_slot));
         storage->last_upload_ticks -= ABANDONED_TICKS; /* there is nothing to wait for */
     } else if (storage->is_restoring && slot != ML_SLOT_CURRENT) {
-        const ml_change change = making_current(storage, slot);
+        const ml_change change = restoring(storage, slot);
         error = begin(device, &change);
     }
     device->last_job_error = storage->is_restoring ? error : device->last_job_error;
@@ -149,6 +152,14 @@ static void write_some(ml_device *device)
     }
 }
 
+/* Part way through an upload, or through a calibration. */
+static bool is_abandoned(const ml_device *device)
+{
+    return device->is_loaded
+               ? device->client_ticks == 0 && !ml_model_is_trained(device->stages.calibration.model)
+               : device->now_ticks - device->storage.last_upload_ticks >= ABANDONED_TICKS;
+}
+
 void ml_device_tend_storage(ml_device *device)
 {
     const ml_storage *storage = &device->storage;
@@ -158,8 +169,7 @@ void ml_device_tend_storage(ml_device *device)
         return;
     } else if (storage->store.phase == ML_STORE_AWAITS_ERASE) {
         ml_device_start_job(device, ML_JOB_ERASE);
-    } else if (!device->is_loaded &&
-               device->now_ticks - storage->last_upload_ticks >= ABANDONED_TICKS) {
+    } else if (is_abandoned(device)) {
         recall_first_good(device);
     }
 }

@@ -8,12 +8,22 @@ enum {
      * in a tick, so an RS-485 line is always free when the next one starts. */
     SLOWEST_BAUD = 115200,
     PRESSING_MDEG = 2000,
+    PRESSING_MA = 250,
     HOT_TICKS = 300 / ML_TICK_MS,
 };
 
 static bool accepts(const ml_bus *bus)
 {
     return bus->joint_count == ML_ABILITY_JOINTS && bus->ids[0] != 0 && bus->baud >= SLOWEST_BAUD;
+}
+
+/* Its goals cannot be read back, but a digit that draws current is pressing on something. */
+static void guess_leads(ml_hand *hand)
+{
+    for (int joint = 0; joint < ML_ABILITY_JOINTS; joint++) {
+        ml_joint_feedback *feedback = &hand->feedback[joint];
+        feedback->found_lead_mdeg = feedback->current_ma >= PRESSING_MA ? 2 * PRESSING_MDEG : 0;
+    }
 }
 
 static void receive(ml_hand *hand, uint8_t byte)
@@ -28,6 +38,7 @@ static void receive(ml_hand *hand, uint8_t byte)
     switch (ml_ability_judge(self->frame, size, hand->bus.ids[0])) {
     case ML_ABILITY_REPLY:
         ml_ability_decode(self->frame, size, hand->feedback);
+        guess_leads(hand);
         hand->good_frames++;
         hand->quiet_ticks = 0;
         hand->phase = ML_PHASE_READY;

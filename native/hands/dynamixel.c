@@ -151,7 +151,7 @@ static uint8_t commandable(const ml_dynamixel *self)
 {
     int servos = 0;
     for (int joint = 0; joint < ML_DXL_MAX_SERVOS; joint++) {
-        servos |= self->servos[joint].has_turn << joint;
+        servos |= (self->servos[joint].has_turn || self->servos[joint].is_single_turn) << joint;
     }
     return (uint8_t)(servos & ~self->limp);
 }
@@ -159,6 +159,12 @@ static uint8_t commandable(const ml_dynamixel *self)
 static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg,
                     bool is_urgent)
 {
+    /* A servo whose watchdog has tripped refuses goals, and urgent ones cannot await the handshake.
+     */
+    if (self->step == ARM_WATCHDOG || (self->step < MOVE && is_urgent)) {
+        add_setting(request, WATCHDOG, EVERY_SERVO, 0); /* only this clears a trip */
+        add_setting(request, WATCHDOG, EVERY_SERVO, WATCHDOG_ARMED);
+    }
     if (self->step >= MOVE || is_urgent) {
         add_goals(request, self, goals_mdeg, commandable(self));
     }
@@ -166,10 +172,6 @@ static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int
     case PING:
         ml_dxl_add_ping(request, self->pinged_joint);
         return;
-    case ARM_WATCHDOG:
-        add_setting(request, WATCHDOG, EVERY_SERVO, 0); /* only this clears a trip */
-        add_setting(request, WATCHDOG, EVERY_SERVO, WATCHDOG_ARMED);
-        break;
     case SET_GOAL_TO_POSE:
         add_poses(request, self);
         break;
@@ -277,9 +279,9 @@ static bool take_answer(ml_hand *hand, int joint, const uint8_t *data)
     const bool is_limp = self->limp >> joint & 1;
     switch (self->step) {
     case READ_MODE:
+        servo->is_single_turn = data[1] == MODE_POSITION;
         servo->is_multi_turn = data[1] == MODE_MULTI_TURN || data[1] == MODE_CURRENT_LIMITED;
-        return expect(hand, data[1] == MODE_POSITION || servo->is_multi_turn,
-                      ML_FAULT_MISCONFIGURED);
+        return expect(hand, servo->is_single_turn || servo->is_multi_turn, ML_FAULT_MISCONFIGURED);
     case READ_WATCHDOG: /* a trip from before this driver started is not news */
         expect(hand, data[0] != WATCHDOG_TRIPPED || !servo->has_turn, ML_FAULT_WATCHDOG_TRIPPED);
         return true;
@@ -302,6 +304,10 @@ static bool take_answer(ml_hand *hand, int joint, const uint8_t *data)
         return expect(hand, data[0] == WATCHDOG_ARMED,
                       data[0] == WATCHDOG_TRIPPED ? ML_FAULT_WATCHDOG_TRIPPED : ML_FAULT_RESTARTED);
     case SET_GOAL_TO_POSE: /* refused if the servo lies outside its own position limits */
+        feedback->found_lead_mdeg =
+            ml_saturate((int64_t)mdeg_from_position(servo, (int32_t)ml_get_u32(data)) -
+                            mdeg_from_position(servo, servo->pose),
+                        INT32_MAX);
         return expect(hand, !is_limp || (int32_t)ml_get_u32(data) == servo->pose,
                       ML_FAULT_MISCONFIGURED);
     case ENABLE_TORQUE:

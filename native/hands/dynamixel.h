@@ -11,8 +11,8 @@ typedef struct {
     int32_t turn_start; /* the count at which its turn begins: 0 unless it is multi-turn */
     int32_t pose;       /* the goal at which it can take up torque without moving */
     uint16_t ua_per_count;
-    bool is_multi_turn;
-    bool has_turn; /* turn_start has been chosen */
+    bool is_single_turn, is_multi_turn; /* neither until its mode has been read */
+    bool has_turn;                      /* turn_start has been chosen */
 } ml_dxl_servo;
 
 /* Sets of servos have a bit for each joint. */

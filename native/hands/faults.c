@@ -6,6 +6,7 @@ enum {
     GARBLE_FOR_A_FRAME = 30,
     GARBLED_FROM = 70, /* three bad frames within 200 ms */
     MOST_GARBLE = 2000 / ML_TICK_MS,
+    GARBLED_TICKS = 10000 / ML_TICK_MS, /* it takes this long with none for the fault to be over */
     ECHO_TICKS = 2000 / ML_TICK_MS,
 
     /* These explain why a port is not ready, and so they stand until it is. */
@@ -24,6 +25,10 @@ uint16_t ml_faults_next(uint16_t faults, ml_symptoms *symptoms, const ml_port_si
     symptoms->counted_bad_frames = signs->bad_frames;
     symptoms->garble = (uint8_t)ml_clamp(symptoms->garble - 1 + GARBLE_FOR_A_FRAME * new_bad_frames,
                                          0, MOST_GARBLE);
+    const bool is_garbled =
+        symptoms->garble >= GARBLED_FROM || (symptoms->garbled_ticks && new_bad_frames);
+    symptoms->garbled_ticks =
+        is_garbled ? GARBLED_TICKS : (uint16_t)ml_max(symptoms->garbled_ticks - 1, 0);
     symptoms->echo_ticks = symptoms->findings >> ML_FAULT_ECHO & 1
                                ? ECHO_TICKS
                                : (uint8_t)ml_max(symptoms->echo_ticks - 1, 0);
@@ -32,8 +37,7 @@ uint16_t ml_faults_next(uint16_t faults, ml_symptoms *symptoms, const ml_port_si
     symptoms->findings = 0;
     next |= signs->is_gone << ML_FAULT_PORT_GONE;
     next |= (signs->is_quiet && next == 0 && symptoms->garble == 0) << ML_FAULT_SILENT;
-    next |= (symptoms->garble >= (faults >> ML_FAULT_GARBLED & 1 ? 1 : GARBLED_FROM))
-            << ML_FAULT_GARBLED;
+    next |= (symptoms->garbled_ticks > 0) << ML_FAULT_GARBLED;
     next |= (symptoms->echo_ticks > 0) << ML_FAULT_ECHO;
     return (uint16_t)(next | signs->is_hot << ML_FAULT_OVERHEATED);
 }

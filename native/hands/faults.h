@@ -6,9 +6,10 @@
 /* All zero is a valid start. */
 typedef struct {
     uint32_t counted_bad_frames;
-    uint16_t findings;  /* faults that the driver has come upon since the last tick */
-    uint8_t garble;     /* rises with each bad frame, and falls with time */
-    uint8_t echo_ticks; /* until the last echo is forgotten */
+    uint16_t findings;      /* faults that the driver has come upon since the last tick */
+    uint16_t garbled_ticks; /* until that fault is over */
+    uint8_t garble;         /* rises with each bad frame, and falls with time */
+    uint8_t echo_ticks;     /* until the last echo is forgotten */
 } ml_symptoms;
 
 /* How the port stands at a tick. */

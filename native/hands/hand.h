@@ -14,13 +14,15 @@
 #include "hands/faults.h"
 
 enum {
-    ML_HAND_OUTPUT_BYTES = 128
+    ML_HAND_OUTPUT_BYTES = 144
 }; /* the most that one tick can send */
 
 typedef struct {
     int32_t angle_mdeg;
-    int16_t current_ma; /* 0 if the hand reports none, or in a unit that is not known */
-    bool is_limited;    /* the hand says that it is holding this motor back */
+    int32_t
+        found_lead_mdeg; /* on connecting: how far past that it is being driven, if that is known */
+    int16_t current_ma;  /* 0 if the hand reports none, or in a unit that is not known */
+    bool is_limited;     /* the hand says that it is holding this motor back */
     bool is_hot;
 } ml_joint_feedback;
 

@@ -1,7 +1,6 @@
 #include "store/store.h"
 
 #include "base/fixed.h"
-#include "myoloop/tuning.h"
 
 enum {
     /* Kept free of other records, so that restoring a slot hardly ever needs an erase. */
@@ -98,9 +97,10 @@ ml_change ml_no_change(void)
 
 static bool fits_in_place(const ml_store *store, const ml_change *change)
 {
-    const uint64_t end =
-        (uint64_t)store->ends[store->active] + ml_record_bytes(sizeof(ml_index)) +
-        (change->body ? ml_record_bytes(change->body_bytes) + INDEX_ROOM_BYTES : 0);
+    const uint64_t end = (uint64_t)store->ends[store->active] + ml_record_bytes(sizeof(ml_index)) +
+                         (change->calibration ? ml_record_bytes(change->calibration->size) : 0) +
+                         (change->settings ? ml_record_bytes(sizeof(ml_settings)) : 0) +
+                         (change->calibration || change->settings ? INDEX_ROOM_BYTES : 0);
     return store->index.serial > 0 && end <= store->flash.sector_bytes;
 }
 
@@ -117,7 +117,7 @@ ml_error ml_store_check(const ml_store *store, const ml_change *change, bool may
     if (store->is_newer) {
         return ML_ERROR_NEWER_FLASH;
     }
-    if (change->body_bytes > ml_store_room(store)) {
+    if (change->calibration && change->calibration->size > ml_store_room(store)) {
         return ML_ERROR_FLASH_TOO_SMALL;
     }
     return needs_erase(store, change) && !may_erase ? ML_ERROR_NOT_PARKED : ML_OK;
@@ -147,10 +147,11 @@ static uint32_t append(ml_store *store, ml_record_writer writer)
     return store->writer.offset = offset;
 }
 
+/* An offset, or for a new record a number that no offset can be. */
 static uint32_t origin_of(const ml_store *store, size_t slot)
 {
     const uint8_t source = store->change.sources[slot];
-    return source == ML_NEW_RECORD ? UINT32_MAX : store->index.offsets[source];
+    return source >= ML_SLOT_COUNT ? source : store->index.offsets[source];
 }
 
 /* Gives the slot its offset in the new index, and starts on its record if that must be written. */
@@ -164,8 +165,12 @@ static bool place(ml_store *store, size_t slot)
             return true;
         }
     }
-    if (change->sources[slot] == ML_NEW_RECORD) {
-        *offset = append(store, ml_record_new(change->kind, change->body, change->body_bytes));
+    if (change->sources[slot] >= ML_SLOT_COUNT) {
+        *offset = append(store, change->sources[slot] == ML_NEW_SETTINGS
+                                    ? ml_record_new(ML_RECORD_SETTINGS, change->settings,
+                                                    sizeof *change->settings)
+                                    : ml_record_new(ML_RECORD_CALIBRATION, change->calibration,
+                                                    change->calibration->size));
         return *offset != 0;
     }
     const ml_record_head *kept = ml_store_find(store, change->sources[slot]);

@@ -6,10 +6,13 @@
  * erased is never the one with the truth in it. */
 #pragma once
 
+#include "myoloop/calibration.h"
+#include "myoloop/tuning.h"
 #include "store/record.h"
 
 enum {
-    ML_NEW_RECORD = 255,
+    ML_NEW_CALIBRATION = ML_SLOT_COUNT,
+    ML_NEW_SETTINGS,
 };
 
 typedef struct {
@@ -18,11 +21,12 @@ typedef struct {
     uint32_t offsets[ML_SLOT_COUNT]; /* in the index's own sector; 0 for an empty slot */
 } ml_index;
 
+/* What is new must stay as it is until the change is made. */
 typedef struct {
-    uint8_t sources[ML_SLOT_COUNT]; /* each slot gets what this one had, or else ML_NEW_RECORD */
-    ml_record_kind kind;
-    const void *body; /* NULL if there is no new record. It must stay as it is meanwhile */
-    uint32_t body_bytes;
+    uint8_t
+        sources[ML_SLOT_COUNT];   /* each slot gets what that one had, or one of the new records */
+    const ml_header *calibration; /* NULL if there is no new one */
+    const ml_settings *settings;  /* likewise */
 } ml_change;
 
 typedef enum {

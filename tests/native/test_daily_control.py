@@ -134,13 +134,24 @@ def test_a_twitch_does_not_open_a_hand_that_grips():
 
 
 def test_letting_go_takes_more_intent_than_moving_an_empty_hand():
-    arm = worn(negative=Response(gain=0.35))
+    arm = worn(negative=Response(dead_zone=0.5))
     arm.grasp()
-    arm.perform("open", 2)
+    arm.perform("open", 1.5, 0.5)
     assert arm.hand.joints[0].squeeze > 0.5
     arm.hand.remove_object()
-    arm.perform("open", 2)
-    assert arm.hand.angles_deg[0] < 10
+    arm.perform("open", 3, 0.5)
+    assert arm.hand.angles_deg[0] < 50
+
+
+def test_a_low_gain_locks_nobody_out():
+    arm = worn(negative=Response(gain=0.1))
+    arm.grasp()
+    arm.perform("open", 3)
+    assert arm.hand.angles_deg[0] < 40
+    tuning = DofTuning("position", positive=Response(gain=0.5))
+    arm = Arm(trained("synergy"), Rig(tunings={"grasp": tuning}), hand_deg=70)
+    arm.perform("close")
+    assert not arm.status.waiting_dofs & GRASP_BIT
 
 
 class TestLock:
@@ -153,6 +164,14 @@ class TestLock:
         assert (arm.status.locked_dofs, arm.hand.joints[0].squeeze > 0.5) == (GRASP_BIT, True)
         arm.perform("open")
         assert (arm.status.locked_dofs, arm.hand.angles_deg[0] < 5) == (0, True)
+
+    def test_it_outlasts_a_change_of_calibration(self):
+        arm = worn(mode="position", lock_after_s=1)
+        arm.grasp()
+        arm.device.upload(arm.calibration)
+        for movement in ("rest", "close", "rest"):
+            arm.perform(movement, 0.7)
+        assert arm.hand.joints[0].squeeze > 0.5
 
     def test_a_short_squeeze_does_not(self):
         arm = worn(mode="position", lock_after_s=2)
@@ -211,6 +230,22 @@ class TestGrips:
         with pytest.raises(RefusedError, match="open it first"):
             arm.device.choose_grip(lib.ML_GRIP_KEY)
         assert arm.status.grip == lib.ML_GRIP_POWER
+
+    def test_a_light_touch_counts_as_something_in_the_hand(self):
+        arm = worn(positive=Response(range=0.1))
+        arm.grasp(21.5)
+        arm.press(lib.ML_BUTTON_MODE)
+        assert (arm.status.grip, arm.status.ports[0].gripping_joints) == (lib.ML_GRIP_POWER, 0)
+
+    @pytest.mark.parametrize("mode", ["velocity", "position"])
+    def test_a_parked_finger_that_has_closed_on_something_lets_go_with_the_rest(self, mode):
+        arm = worn(mode=mode)
+        arm.hand.place_object([40, *[np.inf] * 5])
+        arm.device.choose_grip(lib.ML_GRIP_KEY)
+        arm.perform("close")
+        assert arm.hand.joints[0].squeeze > 0.5
+        arm.perform("open")
+        assert arm.hand.angles_deg[:2] == pytest.approx([0, 72], abs=0.01)
 
     def test_only_those_of_the_rig_are_offered(self):
         arm = worn(hand=Limb("hand", "ability", grips=("key",)))

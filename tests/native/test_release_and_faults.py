@@ -1,12 +1,15 @@
 """The release, and what goes wrong with a hand: each named once, and recovered from."""
 
+from dataclasses import replace
+
 import pytest
 
 from myoloop._link.refusals import RefusedError
 from myoloop._native import lib
-from myoloop._rigs.rig import Limb, Rig
+from myoloop._rigs.rig import SERVO_JOINTS, Limb, Rig
 from myoloop_sim.hands import dynamixel_packets as packets
 from myoloop_sim.hands.dynamixel_servo import Register
+from myoloop_sim.prosthesis import Prosthesis
 from support.arm import Arm
 from support.goals import commanded_goals
 from support.synthetic import blank, trained
@@ -25,8 +28,8 @@ def gripping(kind):
     return arm
 
 
-def still_grips_and_then_obeys(arm):
-    arm.perform("rest", 3)
+def still_grips_and_then_obeys(arm, within_s=3):
+    arm.perform("rest", within_s)
     assert (arm.reason, arm.hand.joints[0].squeeze > 0) == ("none", True)
     assert [port.faults for port in arm.status.ports] == [0, 0]
     assert arm.faults(lib.ML_EVENT_FAULT_OVER) == arm.faults()
@@ -86,6 +89,42 @@ def test_a_release_opens_a_hand_that_has_never_answered():
     assert arm.hand.angles_deg[0] == 0
 
 
+def test_a_release_clears_a_tripped_watchdog_without_an_answer():
+    arm = gripping("dynamixel")
+    arm.cables[0].carries_commands = arm.cables[0].carries_replies = False
+    arm.idle(0.6)
+    arm.cables[0].carries_commands = True
+    arm.press(lib.ML_BUTTON_RELEASE, seconds=1)
+    assert (arm.hand.servos[0].watchdog_trips, arm.hand.angles_deg[0]) == (1, 0)
+
+
+def restarted(arm):
+    device = Prosthesis([arm.hand, arm.wrist])
+    device.ticks = arm.device.ticks + 20
+    device.set_rig(arm.rig.for_device())
+    for _ in range(100):
+        device.tick()
+    return device
+
+
+def test_a_release_opens_the_sound_servo_of_a_hand_whose_other_is_dead_since_a_restart():
+    joints = tuple(replace(SERVO_JOINTS["grasp"], id=number) for number in (1, 2))
+    arm = Arm(trained("synergy"), Rig(hand=Limb("hand", "dynamixel", joints=joints)))
+    arm.grasp(40)
+    arm.hand.unplugged.add(2)
+    device = restarted(arm)
+    device.press(lib.ML_BUTTON_RELEASE, 1)
+    for _ in range(100):
+        device.tick()
+    assert arm.hand.angles_deg[0] == 0
+
+
+def test_a_controller_that_restarts_within_the_hands_time_out_keeps_the_grip(arm):
+    squeeze = arm.hand.joints[0].squeeze
+    restarted(arm)
+    assert squeeze / 2 < arm.hand.joints[0].squeeze <= squeeze + 0.01
+
+
 def test_a_release_that_was_not_heard_does_not_open_the_hand_later():
     arm = gripping("dynamixel")
     arm.cables[0].carries_commands = False
@@ -110,7 +149,7 @@ def test_a_bad_cable_is_reported_once_and_the_grip_is_kept(arm, port, fault, nam
     setattr(arm.cables[port], name, bad)
     arm.perform("rest", 5)
     setattr(arm.cables[port], name, good)
-    still_grips_and_then_obeys(arm)
+    still_grips_and_then_obeys(arm, 12 if fault == "garbled" else 3)
     assert arm.faults() == [(port, fault)]
 
 
@@ -201,7 +240,9 @@ def test_a_jog_needs_a_pause_and_an_empty_hand_and_moves_one_joint(arm):
     jogged_deg = arm.wrist.angles_deg[0] - 10
     arm.device.jog(1, 0, -10)
     arm.perform("close")
-    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx((0, jogged_deg), abs=0.1)
+    assert (arm.hand.angles_deg[0], arm.wrist.angles_deg[0]) == pytest.approx(
+        (0, jogged_deg), abs=0.1
+    )
     assert arm.reason == "paused"
 
 

@@ -7,6 +7,8 @@ from unittest.mock import patch
 import pytest
 
 import myoloop
+from myoloop._fitting.blank import with_method
+from myoloop._fitting.settings import Method
 from myoloop._link.frames import pack
 from myoloop._link.refusals import RefusedError
 from myoloop._native import ffi, lib
@@ -31,7 +33,10 @@ def small(number):
 
 def boot(flash, *limbs, **home):
     flash.restore_power()
-    return Prosthesis(limbs, flash, memory_bytes=20_000, **home)
+    device = Prosthesis(limbs, flash, memory_bytes=20_000, **home)
+    for _ in range(12):  # by when a hand has answered, or is known to be absent
+        device.tick()
+    return device
 
 
 def save(device, number, kind=lib.ML_SAVE_CALIBRATION):
@@ -40,10 +45,10 @@ def save(device, number, kind=lib.ML_SAVE_CALIBRATION):
         device.save(kind)
 
 
-def save_rig(device, side="right"):
+def save_rig(device, side="right", parts=lib.ML_SAVE_SETTINGS):
     with device.paused():
         device.set_rig(Rig(side).on_board(["rotation", "grasp"]).for_device())
-        device.save(lib.ML_SAVE_SETTINGS)
+        device.save(parts)
 
 
 def flash_after(count):
@@ -72,7 +77,13 @@ CHANGES = {
     "a new fitting": (2, lambda device: save(device, 50, lib.ML_SAVE_FITTING)),
     "an erase and a move to the other sector": (3, lambda device: save(device, 50)),
     "a restore": (3, lambda device: device.restore(PREVIOUS)),
-    "a rig": (2, lambda device: save_rig(device, "left")),
+    "a rig with a calibration": (
+        1,
+        lambda device: (
+            device.upload(small(50)),
+            save_rig(device, "left", lib.ML_SAVE_CALIBRATION | lib.ML_SAVE_SETTINGS),
+        ),
+    ),
 }
 
 
@@ -126,6 +137,7 @@ def test_the_previous_and_the_fitting_outlast_any_number_of_calibrations():
     for slot, expected in (
         (PREVIOUS, [38, 38, 39, 0]),
         (FITTING, [0, 0, 38, 0]),
+        (FITTING, [0, 0, 38, 0]),
         (CURRENT, [0, 0, 38, 0]),
     ):
         device.restore(slot)
@@ -138,7 +150,7 @@ def test_a_tick_programs_a_bounded_amount_and_the_hand_is_served_meanwhile():
     device = Prosthesis([hand], flash)
     device.set_rig(Rig().on_board(["grasp"]).for_device())
     device.upload(trained("synergy"))
-    device.request(lib.ML_MSG_SAVE, pack("ml_msg_save", kind=lib.ML_SAVE_CALIBRATION))
+    device.request(lib.ML_MSG_SAVE, pack("ml_msg_save", parts=lib.ML_SAVE_CALIBRATION))
     with pytest.raises(RefusedError, match="busy"):
         device.request(lib.ML_MSG_TRAIN)
     while device.status().is_working:
@@ -213,6 +225,17 @@ def test_an_abandoned_upload_gives_way_to_what_is_stored():
     for _ in range(305):
         device.tick()
     assert device.download() == small(0)
+
+
+@pytest.mark.parametrize("pause", [lib.ML_PAUSE_ON, lib.ML_PAUSE_FOR_CLIENT])
+def test_a_client_that_dies_while_calibrating_leaves_a_device_that_works(pause):
+    device = boot(flash_after(1))
+    device.pause(pause)
+    device.upload(with_method(small(1), Method("ridge")))
+    device.open_take((1,), range(10**6))
+    for _ in range(1005):
+        device.tick()
+    assert (device.download(), device.status().pause) == (small(0), pause == lib.ML_PAUSE_ON)
 
 
 def test_flash_of_a_newer_version_is_left_alone():

@@ -59,7 +59,7 @@ def calibrate(
         device = stack.enter_context(SerialDevice(port)) if port else VirtualDevice(blank)
         device.check_room(blank)
         stack.enter_context(device.paused())
-        calibration = train_in(device, blank, guide(blank, source, lap, repetitions, hold))
+        calibration = train_in(device, blank, guide(blank, source, lap, repetitions, hold, device))
         keep(calibration, output, device)
 
 
@@ -69,17 +69,27 @@ def keep(calibration: "Calibration", path: Path, device: "Device") -> None:
 
     save_and_report(calibration, path)
     if device.identity.flash_room_bytes:
-        store(device, calibration)
+        with device.paused():  # the verdict may have outlasted an earlier pause
+            store(device, calibration)
         say(f"Stored it in {device.name}, and verified it.")
 
 
 def guide(
-    blank: "Calibration", source: "Source", lap: Sequence[str], repetitions: int, hold_s: float
+    blank: "Calibration",
+    source: "Source",
+    lap: Sequence[str],
+    repetitions: int,
+    hold_s: float,
+    device: "Device",
 ) -> list["Take"]:
     from myoloop._cli.screen import Screen
     from myoloop._cli.views import fitting_view
-    from myoloop._fitting.guided import Guide
+    from myoloop._fitting.guided import Guide, Progress
 
     with Screen() as screen:
-        leader = Guide(blank, source, lambda progress: screen.show(*fitting_view(progress)))
-        return leader.record(lap, repetitions, hold_s)
+
+        def show(progress: Progress) -> None:
+            screen.show(*fitting_view(progress))
+            device.stay_in_touch()
+
+        return Guide(blank, source, show).record(lap, repetitions, hold_s)

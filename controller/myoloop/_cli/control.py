@@ -8,7 +8,8 @@ from myoloop._errors import MyoloopError, listed, quoted
 if TYPE_CHECKING:
     from myoloop._link.device import Device
 
-_RELEASE_S = 1.5  # long enough for a hand at its usual speed to open fully
+_SPARE_RELEASE_S = 0.5
+_LONGEST_PRESS_S = 65
 _SHORT_PRESS_S = 0.1
 
 
@@ -34,7 +35,7 @@ def act(device: "Device", action: str) -> None:
     from myoloop._native import lib
 
     if action == "release":
-        device.press(lib.ML_BUTTON_RELEASE, _RELEASE_S)
+        device.press(lib.ML_BUTTON_RELEASE, _opening_s(device))
     elif action == "mode":
         device.press(lib.ML_BUTTON_MODE, _SHORT_PRESS_S)
     elif action in ("pause", "resume"):
@@ -44,3 +45,11 @@ def act(device: "Device", action: str) -> None:
     else:
         known = ["release", "mode", "pause", "resume", *GRIPS.values()]
         raise MyoloopError(f"the action {quoted(action)} is unknown: use {listed(known)}.")
+
+
+def _opening_s(device: "Device") -> float:
+    """Long enough for the slowest digit to open fully."""
+    rig = device.rig()
+    digits = rig.joints[0][0 : rig.buses[0].joint_count]
+    times_s = (abs(j.positive_mdeg - j.negative_mdeg) / 1000 / j.speed_deg_s for j in digits)
+    return min(max(times_s, default=0.0) + _SPARE_RELEASE_S, _LONGEST_PRESS_S)

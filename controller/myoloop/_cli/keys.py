@@ -34,6 +34,9 @@ def key_presses() -> Iterator[Callable[[], str] | None]:
         return ""
 
     tty.setcbreak(fd)
+    input_flags, *others = termios.tcgetattr(fd)
+    # Ctrl-S would stop the output, and with it the loop that reads the release key.
+    termios.tcsetattr(fd, termios.TCSANOW, [input_flags & ~termios.IXON, *others])
     try:
         yield pressed
     finally:

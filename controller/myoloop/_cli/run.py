@@ -123,6 +123,6 @@ def _watch(wearing: "Wearing", seconds: float) -> None:
 
 def _obey(key: str, wearing: "Wearing") -> None:
     if key == "p":
-        act(wearing.device, "resume" if wearing.device.status().is_paused else "pause")
+        act(wearing.device, "resume" if wearing.device.status().pause else "pause")
     elif action := {"r": "release", "m": "mode"}.get(key):
         act(wearing.device, action)

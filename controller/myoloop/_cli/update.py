@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from myoloop._calibration import Calibration
     from myoloop._fitting.takes import Take
     from myoloop._fitting.updating import Change
+    from myoloop._link.device import Device
 
 _REMOVAL = "MOVEMENT[:TAKE]"
 
@@ -73,7 +74,13 @@ def update(
             stack.enter_context(remote.paused())
         takes = read_takes(manifest, calibration.rate_hz)[0] if manifest else []
         if emg:
-            takes = _cue(calibration, _lap(calibration, add, change), emg, hold)
+            takes = _cue(
+                calibration,
+                _lap(calibration, add, change),
+                emg,
+                hold,
+                remote or VirtualDevice(calibration),
+            )
         cuts = cuts_of(takes, calibration.rate_hz)
         calibration = prepared(calibration, cuts, change)
         device = remote or VirtualDevice(calibration)
@@ -98,7 +105,9 @@ def _lap(calibration: "Calibration", add: str | None, change: "Change") -> list[
     return lap
 
 
-def _cue(calibration: "Calibration", lap: list[str], emg: str, hold_s: float) -> list["Take"]:
+def _cue(
+    calibration: "Calibration", lap: list[str], emg: str, hold_s: float, device: "Device"
+) -> list["Take"]:
     from myoloop._fitting.updating import label_in, with_room_for
     from myoloop._movements import REST, name_movement
     from myoloop._sources.registry import open_source
@@ -109,5 +118,7 @@ def _cue(calibration: "Calibration", lap: list[str], emg: str, hold_s: float) ->
     with open_source(emg, calibration.rate_hz, calibration.channels) as source:
         with blamed_on(emg):
             calibration._check_signal(source.channels, source.rate_hz)
-        takes = guide(with_room_for(calibration, labels), source, lead_in + names, 1, hold_s)
+        takes = guide(
+            with_room_for(calibration, labels), source, lead_in + names, 1, hold_s, device
+        )
     return takes[len(lead_in) :]

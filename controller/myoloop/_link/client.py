@@ -26,6 +26,7 @@ class Client(ABC):
         self.decisions: deque[Any] = deque(maxlen=_KEPT_EVENTS)  # of ml_msg_decision
         self._reader = FrameReader()
         self._sequences = cycle(range(1, 256))
+        self._asked_s = 0.0
         self._write_lock = threading.Lock()
 
     @abstractmethod
@@ -41,9 +42,9 @@ class Client(ABC):
 
     def request(self, kind: int, payload: bytes = b"") -> bytes:
         """Send a request, and return its reply's payload."""
-        sequence = next(self._sequences)
+        sequence, self._asked_s = next(self._sequences), time.monotonic()
         self._send(Frame(kind, sequence, payload))
-        for replies in self._replies(time.monotonic() + _REPLY_S):
+        for replies in self._replies(self._asked_s + _REPLY_S):
             if reply := replies.get(sequence):
                 if reply.kind == lib.ML_MSG_RESULT:
                     self._check(unpack("ml_msg_result", reply.payload).error)

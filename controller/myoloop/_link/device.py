@@ -21,6 +21,7 @@ from myoloop._samples import Counts
 
 _JOB_S = 60.0
 _POLL_S = 0.005
+_TOUCH_S = 1.0
 _BUSY_ATTEMPTS = 5
 
 
@@ -146,8 +147,8 @@ class Device(Client):
     def tuning(self) -> Any:
         return unpack("ml_tuning", self.request(lib.ML_MSG_GET_TUNING))
 
-    def save(self, kind: int) -> None:
-        self._when_idle(lib.ML_MSG_SAVE, pack("ml_msg_save", kind=kind))
+    def save(self, parts: int) -> None:
+        self._when_idle(lib.ML_MSG_SAVE, pack("ml_msg_save", parts=parts))
         self.await_job()
 
     def restore(self, slot: int) -> None:
@@ -168,18 +169,27 @@ class Device(Client):
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        was_paused = self.status().is_paused
-        self.pause(True)
+        """Unless it is paused for good already, it resumes by itself after 10 s with no request."""
+        if self.status().pause == lib.ML_PAUSE_ON:
+            yield
+            return
+        self.pause(lib.ML_PAUSE_FOR_CLIENT)
         try:
             yield
         except BaseException:
             with suppress(MyoloopError):  # the first error is the one to tell
-                self.pause(was_paused)
+                self.pause(lib.ML_PAUSE_OFF)
             raise
-        self.pause(was_paused)
+        self.pause(lib.ML_PAUSE_OFF)
 
-    def pause(self, is_paused: bool) -> None:
-        self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", is_paused=is_paused))
+    def stay_in_touch(self) -> None:
+        """For a client that is busy elsewhere, and wants its pause to last. Call it often."""
+        if time.monotonic() - self._asked_s > _TOUCH_S:
+            self.status()
+
+    def pause(self, how: int) -> None:
+        """`how` is an ml_pause, so True and False will do."""
+        self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", pause=how))
 
     def await_job(self) -> None:
         self._check(self.await_idle().job_error)

@@ -148,15 +148,15 @@ typedef struct {
     int16_t by_mdeg; /* within 15 degrees */
 } ml_msg_jog;
 
-typedef enum {
-    ML_SAVE_CALIBRATION, /* as the current one, and as the fitting too if there is none */
-    ML_SAVE_FITTING,     /* as the current one and the fitting */
-    ML_SAVE_SETTINGS,
-} ml_save_kind;
+enum {
+    ML_SAVE_CALIBRATION = 1, /* as the current one, and as the fitting too if there is none */
+    ML_SAVE_FITTING = 2,     /* as the current one and the fitting */
+    ML_SAVE_SETTINGS = 4,
+};
 
-/* Stores what is in use. The device is working until that is done. */
+/* Stores what is in use, all or none of it. The device is working until that is done. */
 typedef struct {
-    uint8_t kind; /* ml_save_kind */
+    uint8_t parts; /* some of ML_SAVE_*, added up */
 } ml_msg_save;
 
 /* Loads a stored calibration, and makes it the current one. The one before becomes the previous. */
@@ -164,8 +164,14 @@ typedef struct {
     uint8_t slot; /* ml_slot */
 } ml_msg_restore;
 
+typedef enum {
+    ML_PAUSE_OFF,
+    ML_PAUSE_ON,
+    ML_PAUSE_FOR_CLIENT, /* it also ends after 10 s with no request, in case the client has died */
+} ml_pause;
+
 typedef struct {
-    uint8_t is_paused;
+    uint8_t pause; /* ml_pause */
 } ml_msg_pause;
 
 typedef struct {
@@ -218,7 +224,7 @@ typedef struct {
     uint8_t grip;               /* ml_grip */
     uint8_t stored_slots;       /* a bit for each ml_slot */
     uint16_t left_out_channels; /* how many */
-    uint8_t is_paused;
+    uint8_t pause;              /* ml_pause */
     uint8_t is_parked;
 } ml_msg_status;
 

@@ -77,7 +77,7 @@ def test_the_rig_and_tuning_are_stored_and_kept_by_later_calibrations(cal):
         rig = ROOT / "rigs/servo-hand-and-wrist.toml"
         assert myoloop("flash", cal, "--device", server.port, "--rig", rig).status == 0
         assert "rig" not in myoloop("flash", cal, "--device", server.port).err
-    assert not device.status().is_paused
+    assert not device.status().pause
     again = board(flash)
     assert (again.rig().grip_current_ma, again.tuning().dofs[0].negative.gain) == (800, 6144)
 
@@ -155,4 +155,4 @@ def test_control_reaches_the_device_and_history_tells_of_it(cal):
         history = myoloop("history", "--device", server.port).out
     assert all(text in history for text in ("grip changes    1", "grip: pinch", "wrote its flash"))
     device.tick()
-    assert (device.status().is_paused, device.usage().holds[lib.ML_REASON_RELEASED]) == (True, 1)
+    assert (device.status().pause, device.usage().holds[lib.ML_REASON_RELEASED]) == (True, 1)
