@@ -117,6 +117,9 @@ ml_error ml_store_check(const ml_store *store, const ml_change *change, bool may
     if (store->is_newer) {
         return ML_ERROR_NEWER_FLASH;
     }
+    if (store->index.serial == UINT32_MAX) {
+        return ML_ERROR_FLASH_FAILED; /* the next index would wrap, and never be the truth */
+    }
     if (change->body_bytes > ml_store_room(store)) {
         return ML_ERROR_FLASH_TOO_SMALL;
     }
