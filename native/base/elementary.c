@@ -24,7 +24,7 @@ static int32_t polynomial(const int32_t *series, size_t size, int32_t x)
 
 int32_t ml_log2(uint64_t value)
 {
-    const int whole = ml_bit_length(value | 1) - 1;
+    const int whole = ml_highest_bit(value);
     const int32_t fraction = (int32_t)(value << (63 - whole) << 1 >> (64 - SERIES_BITS));
     const int32_t part = polynomial(LOG2_OF_ONE_PLUS, sizeof LOG2_OF_ONE_PLUS, fraction);
     return (whole << ML_LOG_BITS) + (part >> (SERIES_BITS - ML_LOG_BITS));
@@ -42,17 +42,17 @@ int32_t ml_cos(uint32_t turns)
 {
     const uint32_t half = 1u << 31, quarter = 1u << 30;
     const uint32_t from_zero = turns > half ? 0 - turns : turns;
-    const bool is_negative = from_zero > quarter;
-    const int64_t quarters = (is_negative ? half - from_zero : from_zero) >> (30 - SERIES_BITS);
+    const uint32_t from_peak = from_zero > quarter ? half - from_zero : from_zero;
+    const int64_t quarters = from_peak >> (30 - SERIES_BITS);
     const int32_t square = (int32_t)(quarters * quarters >> SERIES_BITS);
     const int32_t size = polynomial(QUARTER_COSINE_OF_ROOT, sizeof QUARTER_COSINE_OF_ROOT, square);
-    return (int32_t)ml_round_shift(is_negative ? -size : size, SERIES_BITS - ML_ONE_BITS);
+    return (int32_t)ml_round_shift(from_zero > quarter ? -size : size, SERIES_BITS - ML_ONE_BITS);
 }
 
 uint32_t ml_sqrt(uint64_t value)
 {
     uint64_t root = 0;
-    for (uint64_t bit = (uint64_t)1 << (ml_bit_length(value >> 1) & ~1); bit; bit >>= 2) {
+    for (uint64_t bit = (uint64_t)1 << (ml_highest_bit(value) & ~1); bit; bit >>= 2) {
         const uint64_t trial = root + bit;
         const uint64_t fits = 0 - (uint64_t)(value >= trial); /* a mask: a branch would be random */
         value -= trial & fits;

@@ -19,6 +19,11 @@ static inline int32_t ml_saturate(int64_t value, int32_t limit)
     return ml_clamp(value, -limit, limit);
 }
 
+static inline int64_t ml_saturate_wide(int64_t value, int64_t limit)
+{
+    return value < -limit ? -limit : value > limit ? limit : value;
+}
+
 static inline int32_t ml_min(int32_t a, int32_t b)
 {
     return a < b ? a : b;
@@ -80,17 +85,23 @@ static inline int64_t ml_round_divide(int64_t numerator, int64_t denominator)
     return (numerator + (numerator < 0 ? -denominator : denominator) / 2) / denominator;
 }
 
-/* The number of bits needed to hold the value: 0 for 0, 1 for 1, 2 for 2 and 3. */
-static inline int ml_bit_length(uint64_t value)
+/* The place of the highest bit that is set, from 0 to 63. That of 0 is taken as 0. */
+static inline int ml_highest_bit(uint64_t value)
 {
-    int length = 0;
+    int place = 0;
     for (int step = 32; step > 0; step /= 2) {
         if (value >> step) {
             value >>= step;
-            length += step;
+            place += step;
         }
     }
-    return length + (int)value;
+    return place;
+}
+
+/* The number of bits needed to hold the value: 0 for 0, 1 for 1, 2 for 2 and 3. */
+static inline int ml_bit_length(uint64_t value)
+{
+    return ml_highest_bit(value) + (value != 0);
 }
 
 static inline bool ml_within(int64_t value, int64_t low, int64_t high)

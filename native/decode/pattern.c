@@ -33,13 +33,15 @@ static void describe_amplitudes(ml_pattern *pattern, const int32_t *amplitudes,
         if (floors[i] != 0) {
             const uint64_t power = ml_square(amplitudes[i]), floor = ml_square(floors[i]);
             const int32_t floored = ml_log2(power + floor);
-            heights[i] = (int16_t)ml_round_shift(floored - ml_log2(floor), POWER_TO_OCTAVE_BITS);
-            pattern->clarities[i] = (int16_t)ml_exp2(ml_min(ml_log2(power) - floored, 0) / 2);
+            heights[i] = (int16_t)ml_saturate(
+                ml_round_shift(floored - ml_log2(floor), POWER_TO_OCTAVE_BITS), INT16_MAX);
+            pattern->clarities[i] =
+                (int16_t)ml_min(ml_exp2((ml_log2(power) - floored) / 2), ML_ONE);
             height_sum += heights[i];
             used++;
         }
     }
-    pattern->level = (int32_t)ml_round_divide(height_sum, ml_max(used, 1));
+    pattern->level = ml_saturate(ml_round_divide(height_sum, ml_max(used, 1)), INT16_MAX);
     for (size_t i = 0; i < channels; i++) {
         heights[i] =
             floors[i] ? (int16_t)ml_saturate(heights[i] - pattern->level, PATTERN_LIMIT) : 0;
@@ -102,7 +104,8 @@ void ml_pattern_cap(ml_pattern *pattern, const ml_model *model, const ml_basis *
         }
     }
     const int32_t allowance = ml_by_factor(1 << ML_OCTAVE_BITS, setup->recipe.level_cap);
-    pattern->level = ml_min(pattern->level, highest + least_discount + allowance);
+    pattern->level =
+        ml_clamp((int64_t)highest + least_discount + allowance, INT16_MIN, pattern->level);
 }
 
 void ml_pattern_store(const ml_pattern *pattern, const ml_basis *basis, size_t row)
@@ -131,15 +134,15 @@ int64_t ml_pattern_distance(const ml_pattern *pattern, const ml_basis *basis, si
 int16_t ml_pattern_features(const ml_pattern *pattern, const ml_basis *basis, uint32_t sigma,
                             int32_t *features)
 {
-    const int64_t variance = (int64_t)ml_square(ml_clamp(sigma, 1, LARGEST_SIGMA));
-    const int64_t farthest = FARTHEST_SQUARED * variance, inverse = ((int64_t)1 << 56) / variance;
+    const uint64_t variance = ml_square(ml_clamp(sigma, 1, LARGEST_SIGMA));
+    const uint64_t farthest = FARTHEST_SQUARED * variance, inverse = ((uint64_t)1 << 56) / variance;
     int32_t least = INT32_MAX;
     for (size_t row = 0; row < pattern->setup->feature_count; row++) {
-        const int64_t distance = ml_pattern_distance(pattern, basis, row);
-        const int32_t squared_sigmas = /* Q24 */
-            (int32_t)((distance < farthest ? distance : farthest) * inverse >> 32);
+        const uint64_t distance = (uint64_t)ml_pattern_distance(pattern, basis, row);
+        const uint64_t ratio = (distance < farthest ? distance : farthest) * inverse;
+        const int32_t squared_sigmas = ml_clamp((int64_t)(ratio >> 32), 0, INT32_MAX); /* Q24 */
         features[row] = ml_exp2(-ml_times(squared_sigmas, HALF_LOG2_E, 24));
         least = ml_min(least, squared_sigmas);
     }
-    return (int16_t)ml_sqrt((uint64_t)least);
+    return (int16_t)ml_saturate(ml_sqrt((uint64_t)least), INT16_MAX);
 }

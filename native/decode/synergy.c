@@ -34,7 +34,7 @@ int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml
     const ml_yardstick *yardstick = basis->yardstick;
     int64_t weights = 0, weighted_strengths = 0;
     for (size_t dof = 0; dof < setup->dof_count; dof++) {
-        const int64_t weight = outputs[dof] * outputs[dof];
+        const int64_t weight = (int64_t)ml_square(outputs[dof]);
         weights += weight;
         weighted_strengths += weight * yardstick->strengths[ml_direction(dof, outputs[dof])];
     }
@@ -42,7 +42,7 @@ int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml
     if (weights == 0 || power <= yardstick->rest_power) {
         return 0;
     }
-    const int32_t strength = (int32_t)(weighted_strengths / weights);
+    const int32_t strength = ml_clamp(weighted_strengths / weights, INT16_MIN, INT16_MAX);
     return ml_exp2(ml_log2(power - yardstick->rest_power) / 2 -
                    strength * (1 << (ML_LOG_BITS - ML_OCTAVE_BITS)));
 }

@@ -18,7 +18,7 @@ void ml_biquad_prime(const ml_biquad *section, ml_biquad_state *states, const in
                      size_t channels)
 {
     const int64_t numerator = (int64_t)section->b0 + section->b1 + section->b2;
-    const int64_t denominator = (int64_t)UNITY + section->a1 + section->a2; /* stable: above 0 */
+    const int64_t denominator = ml_max(UNITY + section->a1 + section->a2, 1); /* as it is stable */
     for (size_t i = 0; i < channels; i++) {
         const int32_t x = row[i];
         const int32_t y = ml_saturate(ml_round_divide(x * numerator, denominator), ML_FILTER_LIMIT);

@@ -13,6 +13,8 @@ enum {
     WIDENING_BITS = ML_AMPLITUDE_BITS - SUMMED_BITS,
 };
 
+static const int64_t PRODUCT_LIMIT = (int64_t)SUMMED_LIMIT * SUMMED_LIMIT;
+
 void ml_window_place(ml_window *window, const ml_setup *setup, struct ml_arena *arena)
 {
     const size_t channels = setup->channel_count;
@@ -64,7 +66,8 @@ void ml_window_add(ml_window *window, int32_t *row)
 /* sum / rows * 2^bits, in two parts because the sum itself has no room to be shifted. */
 static int64_t wide_mean(int64_t sum, int64_t rows, int bits)
 {
-    return ml_scale(sum / rows, bits) + ml_scale(sum % rows, bits) / rows;
+    return ml_scale(ml_saturate_wide(sum / rows, PRODUCT_LIMIT), bits) +
+           ml_scale(sum % rows, bits) / rows;
 }
 
 static void renew_moments(ml_window *window)
@@ -81,7 +84,7 @@ static void renew_moments(ml_window *window)
     }
     for (size_t i = 0; i < setup->channel_count; i++) {
         const int64_t power = wide_mean(total[i].own, window->total_rows, 2 * WIDENING_BITS);
-        amplitudes[i] = (int32_t)ml_sqrt((uint64_t)power);
+        amplitudes[i] = ml_clamp(ml_sqrt((uint64_t)power), 0, INT32_MAX);
     }
     for (size_t i = 0; i < setup->channel_count; i++) {
         for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
@@ -93,13 +96,18 @@ static void renew_moments(ml_window *window)
     }
 }
 
+static void add_to_total(int64_t *total, int64_t sum)
+{
+    *total = ml_saturate_wide(*total + sum, ML_MAX_WINDOW_SAMPLES * PRODUCT_LIMIT);
+}
+
 static void add_newest_step(ml_window *window)
 {
     const ml_moment_sums *newest = current_sums(window);
     for (size_t i = 0; i < window->setup->channel_count; i++) {
-        window->total[i].own += newest[i].own;
+        add_to_total(&window->total[i].own, newest[i].own);
         for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
-            window->total[i].cross[n] += newest[i].cross[n];
+            add_to_total(&window->total[i].cross[n], newest[i].cross[n]);
         }
     }
     window->total_rows += window->step_rows[window->current_step];
@@ -111,9 +119,9 @@ static void drop_oldest_step(ml_window *window)
     window->current_step = (uint16_t)((window->current_step + 1) % window->step_count);
     ml_moment_sums *oldest = current_sums(window);
     for (size_t i = 0; i < window->setup->channel_count; i++) {
-        window->total[i].own -= oldest[i].own;
+        add_to_total(&window->total[i].own, -oldest[i].own);
         for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
-            window->total[i].cross[n] -= oldest[i].cross[n];
+            add_to_total(&window->total[i].cross[n], -oldest[i].cross[n]);
         }
         oldest[i] = (ml_moment_sums){0};
     }

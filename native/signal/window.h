@@ -3,7 +3,8 @@
  *
  * Format: samples are summed as Q3 counts, saturated below 2^26 (full scale).
  * Headroom: a product is below 2^52, and a window has at most 2^10 of them: below 2^62. Their mean
- * is widened by 10 bits, to Q16, which is again below 2^62. */
+ * is widened by 10 bits, to Q16, which is again below 2^62. So the saturations that follow each
+ * step never act: they let a proof see these bounds without counting rows. */
 #pragma once
 
 #include "signal/moments.h"
