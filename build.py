@@ -30,8 +30,8 @@ def run(*command: str | Path) -> None:
         sys.exit(status)
 
 
-def c_files() -> list[Path]:
-    return sorted(path.relative_to(ROOT) for path in (ROOT / "native").rglob("*.[ch]"))
+def c_files(folder: str = "native") -> list[Path]:
+    return sorted(path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.[ch]"))
 
 
 def fingerprint(paths: Iterable[Path]) -> str:
@@ -91,7 +91,8 @@ def lint(arguments: list[str]) -> None:
     fix = "--fix" in arguments
     run(BIN / "ruff", "format", *([] if fix else ["--check"]))
     run(BIN / "ruff", "check", *(["--fix"] if fix else []))
-    run(BIN / "clang-format", *(["-i"] if fix else ["--dry-run", "--Werror"]), *c_files())
+    all_c = c_files() + c_files("tests")
+    run(BIN / "clang-format", *(["-i"] if fix else ["--dry-run", "--Werror"]), *all_c)
     run(BIN / "mypy")
     # With only the compiler's own headers in reach, the device cannot lean on a C library.
     own_headers = subprocess.check_output([*COMPILER, "-print-file-name=include"], text=True)

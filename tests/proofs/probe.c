@@ -1,0 +1,66 @@
+/* From any sums within bounds, a block of any samples and its fade leave them within those bounds.
+ * One channel stands for all, as no channel's sums depend on another's. */
+#include "signal/probe.h"
+#include "base/arena.h"
+#include "proof.h"
+
+enum {
+    MOST_BLOCK_ROWS = (ML_MAX_RATE_MILLIHERTZ * ML_BLOCK_MS + 500000) / 1000000,
+};
+
+static const int64_t POWER_LIMIT = 1ll << 56, MAINS_LIMIT = 1ll << 47;
+
+static ml_setup setup;
+static ml_probe probe;
+static ml_probes probes;
+
+static ml_probe any_probe(void)
+{
+    return (ml_probe){
+        .power = any(0, POWER_LIMIT),
+        .roughness = any(0, POWER_LIMIT),
+        .mains = {{any_within(MAINS_LIMIT), any_within(MAINS_LIMIT)},
+                  {any_within(MAINS_LIMIT), any_within(MAINS_LIMIT)}},
+        .offset = any_within(ML_SAMPLE_MAX),
+        .repeats = any(0, UINT16_MAX),
+    };
+}
+
+static void prove_bounded(void)
+{
+    prove(probe.power, 0, POWER_LIMIT);
+    prove(probe.roughness, 0, POWER_LIMIT);
+    prove_within(probe.mains[any(0, ML_MAINS_KINDS - 1)][any(0, 1)], MAINS_LIMIT);
+    prove_within(probe.offset, ML_SAMPLE_MAX);
+    prove(probe.block_sum, 0, 0);
+}
+
+/* `last` is lost or in range, which no one interval can say: each case is followed on its own. */
+static void add_any_row(void)
+{
+    probe.last = any(false, true) ? ML_SAMPLE_LOST : any_within(ML_SAMPLE_MAX);
+    const int32_t sample = any(INT32_MIN, INT32_MAX);
+    ml_probes_add(&probes, &sample, any(0, UINT32_MAX));
+    if (probe.last != ML_SAMPLE_LOST) {
+        prove_within(probe.last, ML_SAMPLE_MAX);
+    }
+}
+
+int main(void)
+{
+    make_any_setup(&setup, 1);
+    ml_probes_place(&probes, &setup, &(struct ml_arena){0});
+    prove(probes.block_rows, 1, MOST_BLOCK_ROWS);
+    probes.channels = &probe;
+    probe = any_probe();
+    /*@ loop unroll MOST_BLOCK_ROWS; */
+    for (int rows = 0; rows < MOST_BLOCK_ROWS && any(false, true); rows++) {
+        add_any_row();
+    }
+    ml_probes_swing(&probes, 0);
+    ml_probes_hear_mains(&probes, 0, any(0, ML_MAINS_KINDS - 1));
+    ml_probes_power_of(&probes, any(INT32_MIN, INT32_MAX));
+    ml_probes_fade(&probes);
+    prove_bounded();
+    Frama_C_show_each_end();
+}

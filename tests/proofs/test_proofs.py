@@ -1,0 +1,113 @@
+"""Frama-C's Eva shows that the kernels have no undefined behaviour, and narrow no signed value."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from support.needs import ROOT, need_tool
+
+HERE, NATIVE = Path(__file__).parent, ROOT / "native"
+OPTIONS = (
+    "-c11 -machdep gcc_x86_32 -warn-signed-downcast"  # the sizes of a Cortex-M4's types
+    " -eva -eva-no-print -eva-no-show-progress -eva-msg-key=-initial-state -eva-plevel 3000"
+)
+ELEMENTARY_PATHS = {"polynomial": 8, "ml_highest_bit": 16}
+
+
+class Proof(NamedTuple):
+    """The last two only sharpen the analysis: too little of them gives alarms, and hides none."""
+
+    kernels: str
+    channels: int
+    paths: dict[str, int]  # how many paths and loop turns Eva keeps apart in each function
+    options: str = ""
+
+
+def bisecting(*functions):
+    """For a value that is used twice in one expression, as in x * x."""
+    return "-eva-subdivide-non-linear-function=" + ",".join(f"{name}:200" for name in functions)
+
+
+PROOFS = {
+    "elementary": Proof("", 0, {}),
+    "filter": Proof("signal/biquad.c signal/front_end.c", 64, {}),
+    "window": Proof("signal/window.c signal/moments.c", 2, {"ml_window_add": 16}),
+    "probe": Proof(
+        "signal/probe.c",
+        1,
+        {"add_any_row": 16, "ml_probes_add": 64, "add_sample": 4, "ml_probes_fade": 32},
+        bisecting("ml_square", "fade")
+        + " -eva-split-return-function=ml_probes_add:full"
+        + " -eva-slevel-merge-after-loop=-ml_probes_add",
+    ),
+    "linear": Proof("decode/linear.c", 256, {"ml_linear_decode": 3000}),
+    "fourier": Proof("decode/fourier.c", 256, {}),
+    "pattern": Proof(
+        "decode/pattern.c",
+        256,
+        {"describe_amplitudes": 1200, "describe_correlations": 1200, "mismatch": 800},
+        bisecting("ml_square"),
+    ),
+    "intent": Proof(
+        "decode/synergy.c decode/smoothing.c",
+        256,
+        {"ml_synergy_effort": 64, "ml_smooth": 200, "mean_with": 16},
+        bisecting("ml_square"),
+    ),
+}
+
+
+def analyse(name, native=NATIVE):
+    proof = PROOFS[name]
+    paths = ELEMENTARY_PATHS | proof.paths
+    command = [
+        need_tool("frama-c", "frama-c-base"),
+        *(HERE / f"{name}.c", "base/elementary.c", *proof.kernels.split()),
+        f"-cpp-extra-args=-I. -Iinclude -DCHANNELS={proof.channels}",
+        "-eva-slevel-function=" + ",".join(f"{function}:{n}" for function, n in paths.items()),
+        "-eva-slevel-merge-after-loop=" + ",".join(paths),
+        *OPTIONS.split(),
+        *proof.options.split(),
+    ]
+    environment = os.environ | {"PWD": str(native)}  # which it takes for the working directory
+    done = subprocess.run(command, cwd=native, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr  # as it is even with alarms
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", PROOFS)
+def test_no_input_raises_an_alarm(name):
+    report = analyse(name)
+    assert not re.search(r"Warning|Error", report), report
+    assert " 0 alarms generated" in report
+    # What is never reached raises no alarm either.
+    assert "Frama_C_show_each_end" in report
+    assert int(re.search(r"statements reached .*: (\d+)%", report)[1]) >= 95
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel", "sound", "planted", "alarm"),
+    [
+        ("elementary", "base/elementary.c", "(int64_t)sum * x", "sum * x", "signed overflow"),
+        ("intent", "decode/synergy.c", "weights == 0 || ", "", "division by zero"),
+        ("intent", "decode/smoothing.c", "(sum / taps)", "sum", "signed downcast"),
+        (
+            "fourier",
+            "decode/fourier.c",
+            "(uint32_t)basis->vectors",
+            "(1 << i) * basis->vectors",
+            "operand for shift",
+        ),
+    ],
+)
+def test_a_planted_fault_is_caught(tmp_path, name, kernel, sound, planted, alarm):
+    native = shutil.copytree(NATIVE, tmp_path / "native")
+    source = (native / kernel).read_text()
+    assert sound in source
+    (native / kernel).write_text(source.replace(sound, planted))
+    assert re.search(rf"{kernel}:\d+: Warning:\s+.*{alarm}", analyse(name, native))
