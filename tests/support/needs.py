@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -21,3 +22,12 @@ def need_tool(program, package):
     if found is None:
         pytest.skip(f"no {program}: install it (Debian: apt install {package})")
     return found
+
+
+def need_clang_runtime(name):
+    """Returns clang, if it can link this runtime."""
+    clang = need_tool("clang", "clang")
+    folder = subprocess.check_output([clang, "-print-runtime-dir"], text=True).strip()
+    if not any(Path(folder).glob(f"libclang_rt.{name}*")):
+        pytest.skip(f"clang has no {name} runtime (Debian: apt install libclang-rt-dev)")
+    return clang

@@ -1,0 +1,120 @@
+/* The input is a calibration. Once its size and checksum are put right, whatever the check accepts
+ * must decode any samples, and train into a calibration that it accepts again. */
+#include "board.h"
+#include "calibration/layout.h"
+#include "device/state.h"
+
+enum {
+    HEAD_BYTES = sizeof(ml_header) + sizeof(ml_setup),
+    NUMBERS_BYTES = sizeof(ml_header) + offsetof(ml_setup, dofs), /* where most of the logic is */
+    LARGEST_BYTES = 2 * BOARD_BYTES, /* of a device: a larger one takes too long to train */
+    LOUD = 19,
+    QUIET = 15,
+};
+
+/* The first channel gets a signal of its own. */
+static void feed(board *board, uint8_t first_kind, uint8_t other_kind, size_t rows)
+{
+    const ml_decoder *decoder = &board->device->stages.decoder;
+    for (; rows > 0; rows--) {
+        const uint32_t index = decoder->front_end.next_index;
+        int32_t row[ML_MAX_CHANNELS];
+        for (size_t i = 0; i < decoder->setup->channel_count; i++) {
+            row[i] = board_sample(board, i ? other_kind : first_kind, index);
+        }
+        ml_decision decision = {0};
+        if (ml_device_feed(board->device, index, row, 1, &decision, 1)) {
+            for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+                assert(ml_magnitude(decision.raw[dof]) <= ML_ONE);
+                assert(ml_magnitude(decision.intent[dof]) <=
+                       (decision.state == ML_STATE_HOLD ? 0 : ML_ONE));
+            }
+        }
+    }
+}
+
+static void retrain(board *board)
+{
+    board_finish(board);
+    board_do(board, ML_MSG_TRAIN, NULL, 0);
+    const ml_error error =
+        ml_calibration_check(ml_device_image(board->device), board->device->upload_size);
+    assert(error == ML_OK);
+}
+
+static void use(board *board, uint32_t chance)
+{
+    feed(board, LOUD, QUIET, 80);
+    board_ask(board, ML_MSG_CUE, &(ml_msg_cue){0, 120, {ML_ONE}}, sizeof(ml_msg_cue));
+    feed(board, 31, 31, 40);
+    board_finish(board);
+    feed(board, chance % 2 ? SIGNAL_FLAT : SIGNAL_LOST + chance / 2 % 5, LOUD, 200);
+    board_ask(board, ML_MSG_TAKE, &(ml_msg_take){0, 400, {1}}, sizeof(ml_msg_take));
+    feed(board, SIGNAL_RAIL_TO_RAIL, 31, 80);
+    const ml_msg_forget forget = {{1}, chance / 16 % 3, chance / 64 % 4};
+    board_do(board, ML_MSG_FORGET, &forget, sizeof forget);
+    retrain(board);
+    feed(board, SIGNAL_AT_RAIL, SIGNAL_RAIL_TO_RAIL, 40);
+}
+
+/* Each copy has exactly its size, so that ASan sees a read beyond it. */
+static uint8_t *copy_of(input bytes, size_t size)
+{
+    return memcpy(calloc(size, 1), bytes.bytes, bytes.size < size ? bytes.size : size);
+}
+
+static void try_sealed(input bytes, const ml_setup *setup)
+{
+    const size_t size = ml_calibration_size(setup);
+    uint8_t *image = copy_of(bytes, size);
+    ml_header *header = (void *)image;
+    header->size = (uint32_t)size;
+    header->checksum = ml_calibration_checksum(header);
+    board board;
+    board_open(&board, ml_device_size(setup));
+    board_boot(&board, ML_CLOCK_LINK, false);
+    if (ml_device_load(board.device, image, size) == ML_OK) {
+        use(&board, header->checksum);
+    }
+    board_close(&board);
+    free(image);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    uint8_t *image = copy_of((input){bytes, size}, size);
+    ml_calibration_check(image, size);
+    const ml_setup *setup = size < HEAD_BYTES ? NULL : (const void *)(image + sizeof(ml_header));
+    if (setup && ml_setup_is_valid(setup) && ml_device_size(setup) <= LARGEST_BYTES) {
+        try_sealed((input){bytes, size}, setup);
+    }
+    free(image);
+    return 0;
+}
+
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t most_bytes);
+
+/* The usual mutations shift every later field, which the check refuses at once. So most of these
+ * put a value at the edge of some power of two into one field, or into a run of them. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t most_bytes, unsigned seed)
+{
+    ml_random random = {seed};
+    const int choice = ml_random_between(&random, 0, 8);
+    if (choice == 0 || size <= HEAD_BYTES) {
+        return LLVMFuzzerMutate(bytes, size, most_bytes);
+    }
+    const int width = 1 << ml_random_between(&random, 0, 4);
+    uint64_t value = (uint64_t)1 << ml_random_between(&random, 0, 8 * width);
+    value -= ml_random_next(&random) % 2;
+    value = ml_random_next(&random) % 4 ? value : 0 - value;
+    const int place = choice < 4 ? ml_random_between(&random, 0, NUMBERS_BYTES)
+                                 : ml_random_between(&random, HEAD_BYTES, (int)size);
+    size_t offset = (size_t)(place - place % width);
+    for (int left = choice % 2 ? 1 : ml_random_between(&random, 1, 16); left > 0; left--) {
+        if (offset + width <= size) {
+            memcpy(bytes + offset, &value, width);
+        }
+        offset += width;
+    }
+    return size;
+}

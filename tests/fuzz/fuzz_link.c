@@ -1,0 +1,128 @@
+/* The input is a script of all that can happen to a whole device, in any order. */
+#include "answers.h"
+#include "board.h"
+
+typedef enum {
+    STEP_REQUEST,
+    STEP_LINK_BYTES,
+    STEP_UPLOAD,
+    STEP_ANSWER, /* a port gives it after every tick, until it has another */
+    STEP_PORT_BYTES,
+    STEP_PORT_GONE,
+    STEP_SIGNAL,
+    STEP_RUN,
+    STEP_TICK, /* while a job takes its time */
+    STEP_STALL,
+    STEP_BUTTON,
+    STEP_WEAR_FLASH,
+    STEP_POWER_CUT,
+    STEP_COUNT,
+} step;
+
+enum {
+    MOST_TICKS = 500, /* for all the runs of one input, to keep it quick */
+};
+
+typedef struct {
+    board board;
+    uint8_t signals[SENSOR_CHANNELS];
+    uint8_t answers[ML_PORTS][FRAMED_ANSWER_BYTES];
+    size_t answer_sizes[ML_PORTS];
+    uint32_t sample_index;
+    int ticks_left;
+} scene;
+
+static void sense(scene *scene)
+{
+    int32_t row[SENSOR_CHANNELS];
+    for (size_t i = 0; i < SENSOR_CHANNELS; i++) {
+        row[i] = board_sample(&scene->board, scene->signals[i], scene->sample_index);
+    }
+    scene->sample_index++;
+    ml_device_sense(scene->board.device, row);
+}
+
+static void run(scene *scene, int ticks)
+{
+    for (; ticks > 0 && scene->ticks_left > 0; ticks--, scene->ticks_left--) {
+        for (int i = 0; i < SENSOR_RATE_HZ * ML_TICK_MS / 1000; i++) {
+            sense(scene);
+        }
+        board_work(&scene->board);
+        board_tick(&scene->board);
+        for (size_t port = 0; port < ML_PORTS; port++) {
+            ml_device_port_receive(scene->board.device, port, scene->answers[port],
+                                   scene->answer_sizes[port]);
+        }
+    }
+}
+
+/* Each step has one byte of argument, and then a block if it needs more. */
+static void play(scene *scene, input *script)
+{
+    board *board = &scene->board;
+    const step kind = take_u8(script) % STEP_COUNT;
+    const uint8_t argument = take_u8(script);
+    const bool low_bit = argument & 1, next_bit = argument & 2;
+    input block;
+    switch (kind) {
+    case STEP_REQUEST:
+        block = take_block(script, ML_LINK_PAYLOAD_BYTES);
+        board_ask(board, argument, block.bytes, block.size);
+        break;
+    case STEP_LINK_BYTES:
+        block = take_block(script, 2 * ML_LINK_WIRE_BYTES);
+        ml_device_link_receive(board->device, block.bytes, block.size);
+        break;
+    case STEP_UPLOAD:
+        board_upload(board, CALIBRATIONS[argument % ML_METHOD_COUNT]);
+        break;
+    case STEP_ANSWER:
+        scene->answer_sizes[low_bit] = frame_answer(
+            scene->answers[low_bit], next_bit ? ML_DRIVER_DYNAMIXEL : ML_DRIVER_ABILITY,
+            take_block(script, ANSWER_BYTES));
+        break;
+    case STEP_PORT_BYTES:
+        block = take_block(script, UINT8_MAX);
+        ml_device_port_receive(board->device, low_bit, block.bytes, block.size);
+        break;
+    case STEP_PORT_GONE:
+        ml_device_port_gone(board->device, low_bit, next_bit);
+        break;
+    case STEP_SIGNAL:
+        block = take_block(script, SENSOR_CHANNELS);
+        memcpy(scene->signals, block.bytes, block.size);
+        break;
+    case STEP_RUN:
+        run(scene, argument);
+        break;
+    case STEP_TICK:
+        board_tick(board);
+        break;
+    case STEP_STALL:
+        board->now_ticks += (1u << argument % 32) - 1;
+        break;
+    case STEP_BUTTON:
+        ml_device_set_button(board->device, low_bit, next_bit);
+        break;
+    case STEP_WEAR_FLASH:
+        board->flash.is_worn = low_bit;
+        break;
+    default:
+        board_boot(board, low_bit ? ML_CLOCK_LINK : ML_CLOCK_HOME, next_bit);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    scene scene = {.ticks_left = MOST_TICKS};
+    board_open(&scene.board, BOARD_BYTES);
+    board_boot(&scene.board, ML_CLOCK_HOME, true);
+    for (input script = {bytes, size}; script.size > 0;) {
+        play(&scene, &script);
+    }
+    const ml_error error = board_ask(&scene.board, ML_MSG_HELLO, NULL, 0);
+    assert(error == ML_OK);
+    board_close(&scene.board);
+    return 0;
+}

@@ -1,0 +1,180 @@
+"""What the fuzzers start from: ordinary use of the device, in the scripts that they read."""
+
+import re
+import struct
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import myoloop
+from myoloop._enums import METHODS
+from myoloop._link.frames import Frame, encode, pack, sample_payloads, unpack
+from myoloop._native import ffi, lib
+from myoloop._rigs.rig import Rig
+from myoloop._rigs.tuning import DofTuning
+from myoloop_sim.wearer import Anatomy, Wearer
+from support.hand_bench import Bench, Port
+from support.synthetic import takes_of, tampered
+
+CHANNELS = 4  # as in board.h
+RECORD_BYTES = 24  # besides the body
+ABILITY = Port("ability", 460_800, (0x50,))
+SERVO = Port("dynamixel", 1_000_000, (1,))
+
+
+@cache
+def calibration(method, preset=None, let=None):
+    """The bytes of one that is small, so that it is quick to train and to store."""
+    takes = takes_of(Wearer(Anatomy(CHANNELS)), ("rest", "close", "flexion"))
+    features = 8 if method in ("rff", "synergy") else None
+    trained = myoloop.train(takes, 200, method=method, preset=preset, features=features, let=let)
+
+    def drop_spare_records(view):
+        view.setup.movement_capacity = 4
+        view.header.size = lib.ml_calibration_size(view.setup)
+
+    image = tampered(trained, drop_spare_records)
+    return image[: unpack("ml_header", image).size]
+
+
+def images():
+    return [calibration(method) for method in METHODS.values()]
+
+
+def images_in_c():
+    entries = (f"{{(const uint8_t[]){{{str(list(i))[1:-1]}}}, {len(i)}}}" for i in images())
+    return f'#include "board.h"\nconst input CALIBRATIONS[] = {{{", ".join(entries)}}};\n'
+
+
+def steps_of(source):
+    """Returns a function that writes one step of this target's script."""
+    names = re.findall(r"^    STEP_(\w+),", Path(__file__).with_name(source).read_text(), re.M)
+
+    def step(name, argument=0, block=None):
+        tail = b"" if block is None else struct.pack("<H", len(block)) + bytes(block)
+        return bytes([names.index(name.upper()), argument]) + tail
+
+    return step
+
+
+def answers(port, ticks):
+    """For each tick, what an emulator answered, without the framing."""
+    bench, heard = Bench(port), []
+    bench.alter_reply = lambda reply: heard.append(reply) or reply
+    for _ in range(ticks):
+        heard.clear()
+        bench.tick()
+        reply = b"".join(heard)
+        if port.kind == "ability":
+            yield [re.sub(b"\x7d(.)", lambda m: bytes([m[1][0] ^ 0x20]), reply[1:-1])[:-1]]
+        else:
+            yield [packet[:1] + packet[3:-2] for packet in reply.split(b"\xff\xff\xfd\0")[1:]]
+
+
+def for_hand(*ports):
+    step = steps_of("fuzz_hand.c")
+    others = step("aim", 0, b"\x50\xc3") + step("echo") + step("bytes", 0, b"\x7e\xff\xff\xfd\0")
+    others += step("revive") + step("urgent_ticks", 15) + step("fall_silent")
+    for port in ports:
+        for ticks in (3, 12, 30):
+            script = bytes(ffi.buffer(port.bus()))
+            for frames in answers(port, ticks):
+                script += step("ticks", 1) + b"".join(step("answer", 0, frame) for frame in frames)
+            yield script + others
+
+
+def for_ability():
+    return for_hand(ABILITY)
+
+
+def for_dynamixel():
+    return for_hand(SERVO, Port("dynamixel", 1_000_000, (1, 2, 3)))
+
+
+def for_calibration():
+    yield from images()
+    yield calibration("ridge", let="paper")
+    yield calibration("rff", let="paper")
+    yield calibration("synergy", let="paper")
+    yield calibration("ridge", preset="envelope")
+
+
+def settings(hand="sim", wrist="none", mode=None):
+    rig = Rig(tunings={"grasp": DofTuning(lock_after_s=0.1)}, mode=mode).completed(
+        ["grasp", "flexion"], hand, wrist
+    )
+    return bytes(ffi.buffer(rig.for_device())), bytes(ffi.buffer(rig.tuning_for_device()))
+
+
+def for_link():
+    step = steps_of("fuzz_link.c")
+
+    def ask(name, data=b"", **fields):
+        head = pack(f"ml_msg_{name}", **fields) if fields else b""
+        return step("request", getattr(lib, f"ML_MSG_{name.upper()}"), head + data)
+
+    def perform(*bits, ticks=40):
+        return step("signal", 0, bits) + step("run", ticks)
+
+    def wear(method, **rig):
+        rig, tuning = settings(**rig)
+        return step("upload", method) + ask("rig", rig) + ask("tune", tuning) + step("run", 1)
+
+    rest, close, flex = (4, 4, 4, 4), (7, 10, 7, 7), (10, 7, 7, 7)
+    hand = step("answer", 0, next(answers(ABILITY, 1))[0])
+    samples = next(sample_payloads(0, np.arange(256, dtype=np.int32).reshape(-1, CHANNELS)))
+    queries = [name[7:] for name in dir(lib) if name.startswith("ML_MSG_GET_")]
+    span, label = {"first_index": 0, "sample_count": 140}, [0, 1]
+
+    yield step("link_bytes", 0, encode(Frame(lib.ML_MSG_HELLO, 1, b"")) + b"\x7d\x7e")
+    yield wear(0) + b"".join(map(ask, queries)) + ask("download", offset=0)
+    yield ask("upload", images()[0][:64], total=64) + step("tick") + step("run", 2)
+    yield step("power_cut", 1) + step("upload") + ask("step") + ask("step", samples)
+    yield wear(0) + ask("subscribe", wants_decisions=1) + ask("samples", samples) + step("run", 12)
+    for method in METHODS:
+        worn = wear(method, mode=("position", "velocity")[method % 2]) + hand + perform(*rest)
+        yield worn + perform(*close) + step("stall", 5) + perform(*flex, ticks=10)
+        yield worn + perform(0, 10, 7, 7, ticks=90) + ask("get_health")
+        trained = worn + ask("take", label=label, **span) + perform(*close) + ask("train")
+        forget = ask("forget", label=label, kind=method % 3, number=1)
+        yield trained + step("run", 2) + forget + step("run", 2)
+        yield worn + ask("cue", target=[0, lib.ML_ONE], **span) + perform(*close, ticks=20)
+    worn = wear(0) + hand + perform(*rest)
+    wait = step("run", 40)
+    yield worn + ask("press", button=0, ms=200) + wait + ask("grip", grip=1) + wait
+    yield worn + step("button", 3) + step("run", 5) + step("button", 1) + step("run", 20)
+    yield worn + ask("pause", is_paused=1) + ask("jog", by_mdeg=5000) + step("run", 10)
+    yield worn + step("answer", 0, b"") + step("port_bytes", 0, b"~") + step("port_gone", 2) + wait
+    for rig, port in (({"hand": "dynamixel:sim"}, 0), ({"hand": "none", "wrist": "sim"}, 1)):
+        script = wear(0, **rig) + perform(*close)
+        for frames in answers(SERVO, 30):
+            script += b"".join(step("answer", 2 + port, frame) for frame in frames) + step("run", 1)
+        yield script + step("button", 2) + step("run", 3)
+    saves = [
+        step("upload", n) + step("run", 1) + ask("save", kind=n % 2) + step("run", 80)
+        for n in METHODS
+    ]
+    restore = ask("restore", slot=1) + wait + ask("download", is_stored=1)
+    yield ask("pause", is_paused=1) + b"".join(saves) + restore
+    yield worn + saves[0] + ask("save", kind=2) + step("run", 20) + step("power_cut", 2) + restore
+    yield step("wear_flash", 1) + saves[0]
+
+
+def for_store():
+    step = steps_of("fuzz_store.c")
+
+    def index(serial, *offsets):
+        return step("record", lib.ML_RECORD_INDEX, struct.pack("<6I", serial, 0, *offsets))
+
+    stamp = step("record", lib.ML_RECORD_STAMP, b"")
+    bodies = [*images()[:3], b"".join(settings())]
+    offsets = np.cumsum([RECORD_BYTES, *(RECORD_BYTES + len(body) for body in bodies[:-1])])
+    one = stamp + step("calibration", 0, b"") + index(1, RECORD_BYTES, 0, RECORD_BYTES, 0)
+    full = stamp + b"".join(step("calibration", method, b"") for method in range(3))
+    full += step("record", lib.ML_RECORD_SETTINGS, bodies[-1]) + index(2, *offsets)
+    other_sector = step("seek", 1, b"\0\0")
+    damage = step("seek", 0, b"\0\1") + step("bytes", 0, b"damage")
+    for contents in (b"", one, full, full + damage, one + other_sector + full):
+        for plan in (0b0000_0000, 0b0101_0110, 0b0011_1011):
+            yield bytes([plan]) + contents
