@@ -38,7 +38,7 @@ static void scan(ml_store *store, uint8_t sector)
         if (head) {
             consider(store, sector, head);
         }
-        offset += head ? ml_record_bytes(head->body_bytes) : sizeof *word;
+        offset += head ? ml_record_bytes(head->body_bytes) : (uint32_t)sizeof *word;
         store->ends[sector] = offset;
     }
 }
