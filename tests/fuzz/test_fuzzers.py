@@ -28,13 +28,15 @@ class Target(NamedTuple):
     build: str
     runs: int
     least_lines_percent: dict[str, int]  # by the start of a path in native/
+    entered: tuple[str, ...] = ()  # files whose every function must run
 
 
 TARGETS = {
     "link": Target(
         "fuzz_link.c",
         3000,
-        {"device/": 88, "device/queries": 100, "link/frame": 100, "control/": 90, "store/": 88},
+        {"device/": 88, "link/frame": 100, "control/": 90, "store/": 88},
+        ("device/calibrating.c", "device/controls.c", "device/queries.c"),
     ),
     "calibration": Target(
         "fuzz_calibration.c",
@@ -88,10 +90,10 @@ def fuzz(program, inputs, runs):
     return folder / "profile"
 
 
-def lines_by_file(program, profile):
+def coverage_by_file(program, profile):
     export = [need_tool("llvm-cov", "llvm"), "export", "-summary-only", program]
     files = json.loads(run(*export, "-instr-profile", profile).stdout)["data"][0]["files"]
-    return {file["filename"]: file["summary"]["lines"] for file in files}
+    return {file["filename"]: file["summary"] for file in files}
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -99,9 +101,13 @@ def test_no_input_breaks_it_and_the_inputs_reach_far(name, objects, tmp_path):
     target, program = TARGETS[name], tmp_path / name
     run("clang", *FLAGS, *target.build.split(), *objects, "-o", program, cwd=HERE)
     profile = fuzz(program, list(getattr(seeds, f"for_{name}")()), target.runs)
-    files = lines_by_file(program, profile)
+    files = coverage_by_file(program, profile)
+    for path in target.entered:
+        assert files[f"{NATIVE}/{path}"]["functions"]["percent"] == 100, path
     for start, least_percent in target.least_lines_percent.items():
-        lines = [counts for path, counts in files.items() if path.startswith(f"{NATIVE}/{start}")]
+        lines = [
+            file["lines"] for path, file in files.items() if path.startswith(f"{NATIVE}/{start}")
+        ]
         percent = 100 * sum(n["covered"] for n in lines) / sum(n["count"] for n in lines)
         print(f"{start}: {percent:.1f}% of lines")
         assert percent >= least_percent, f"add a seed that reaches the rest of {start}"

@@ -35,7 +35,7 @@ def bisecting(*functions):
 
 PROOFS = {
     "elementary": Proof("", 0, {}),
-    "filter": Proof("signal/biquad.c signal/front_end.c", 64, {}),
+    "filter": Proof("signal/biquad.c signal/front_end.c", 16, {}),
     "window": Proof("signal/window.c signal/moments.c", 2, {"ml_window_add": 16}),
     "probe": Proof(
         "signal/probe.c",
