@@ -36,7 +36,9 @@ def test_the_device_is_clean_under_asan_and_ubsan(tmp_path):
     script = (
         "import sys, pytest, myoloop._native as native;"
         f"assert native.__file__.startswith({str(tmp_path)!r});"
-        "sys.exit(pytest.main(['-qx', '--capture=sys', '-p', 'no:cacheprovider', 'tests/native']))"
+        "sys.exit(pytest.main(['-qx', '--capture=sys', '-p', 'no:cacheprovider', 'tests/native',"
+        # These are slow, and the fuzzers run the same code under the same sanitizers.
+        " '-k', 'not any_byte and not test_gate']))"
     )
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=ROOT, env=environment, capture_output=True, text=True
