@@ -1,8 +1,8 @@
 """A device's reasons, faults and events, in a user's words."""
 
-from collections.abc import Sequence
 from typing import Any
 
+from myoloop._calibration import Calibration
 from myoloop._enums import ERRORS, FAULTS, GRIPS, REASONS, SLOTS
 from myoloop._native import lib
 from myoloop._rigs.rig import ROLES
@@ -58,18 +58,20 @@ def explain_reason(reason: str) -> str:
     return _REASONS.get(reason, reason.replace("_", " "))
 
 
-def explain_event(event: Any, channels: Sequence[int] = range(lib.ML_MAX_CHANNELS)) -> str:
-    """`channels` has the signal's column for each of the device's."""
+def explain_event(event: Any, calibration: Calibration | None) -> str:
+    """The calibration tells which of the signal's columns a channel is."""
     kind, subject, detail = event.kind, event.subject, event.detail
+    columns = calibration.used_channels if calibration else ()
+    channel = 1 + (columns[subject] if subject < len(columns) else subject)
     failure = f" - failed: {ERRORS.get(detail, '?').replace('_', ' ')}" if detail else ""
     match kind:
         case lib.ML_EVENT_GATE:
             return f"hold: {explain_reason(REASONS.get(detail, '?'))}" if detail else "run"
         case lib.ML_EVENT_CHANNEL_LEFT_OUT if REASONS.get(detail) in CHANNEL_FAULTS:
             problem, remedy = CHANNEL_FAULTS[REASONS[detail]]
-            return f"channel {channels[subject] + 1} {problem}, and is left out: {remedy}"
+            return f"channel {channel} {problem}, and is left out: {remedy}"
         case lib.ML_EVENT_CHANNEL_BACK:
-            return f"channel {channels[subject] + 1} is healthy again"
+            return f"channel {channel} is healthy again"
         case lib.ML_EVENT_FAULT if detail in FAULTS:
             return "the {} {}: {}".format(ROLES[subject], *PORT_FAULTS[FAULTS[detail]])
         case lib.ML_EVENT_FAULT_OVER if detail in FAULTS:

@@ -40,7 +40,7 @@ def soak(
     seed: Seed = 0,
     rig_file: options.RigFile = None,
 ) -> None:
-    """Simulate a day of wear with random faults, and check that nothing unsafe happens."""
+    """Simulate a day of random faults, and check its safety."""
     from myoloop_sim.day.report import run_and_report
 
     raise Exit(0 if run_and_report(hours, seed, rig_file) else 1)

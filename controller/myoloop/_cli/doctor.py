@@ -32,7 +32,7 @@ def doctor(
         bool, Option("--jog", help="Move each joint 10 degrees and back, to show its direction.")
     ] = False,
 ) -> None:
-    """Check the ports, priority, hand and electrodes, and say what to do about each fault."""
+    """Check the ports, hand and electrodes, and give remedies."""
     from myoloop._calibration import load
     from myoloop._doctor.machine import check_ports, check_priority
     from myoloop._rigs.reader import read_rig

@@ -22,7 +22,7 @@ def flash(
         bool, Option("--linked", help="Its samples will come over the link, not from the device.")
     ] = False,
 ) -> None:
-    """Store a calibration in a device, with a rig and its tuning, and verify it."""
+    """Store a calibration and a rig in a device, and verify it."""
     from myoloop import _flashing
     from myoloop._calibration import load_trained
     from myoloop._link.remote import SerialDevice
@@ -89,7 +89,7 @@ def restore(
     which: Annotated[str, Argument(metavar="WHICH", help="previous, fitting or current.")],
     port: options.Port,
 ) -> None:
-    """Go back to the previous calibration, or to the clinic's fitting."""
+    """Go back to the previous calibration, or the clinic's."""
     from myoloop._link.remote import SerialDevice
 
     slot = _slot(which)

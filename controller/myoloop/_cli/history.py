@@ -1,21 +1,22 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from myoloop._cli import options
 
 
 def history(port: options.Port) -> None:
-    """Show a device's flight recorder: its use since it started, and its latest events."""
+    """Show a device's use and its latest events."""
     from myoloop._explanations import explain_event
     from myoloop._link.remote import SerialDevice
 
     with SerialDevice(port) as device:
         usage, (total, events), now = device.usage(), device.recorded_events(), device.status().tick
-    for name, value in _counts(usage):
-        print(f"{name:<16}{value}")
+        calibration = device.calibration_in_use()
+    for name, value in _counts(usage, calibration.dofs if calibration else ()):
+        print(f"{name:<17} {value}")
     print(f"\nThe latest {len(events)} of {total} events, by how long ago:")
     for event in events:
-        print(f"{_duration((now - event.tick) % 2**32):>12}  {explain_event(event)}")
+        print(f"{_duration((now - event.tick) % 2**32):>12}  {explain_event(event, calibration)}")
 
 
 def _duration(ticks: int) -> str:
@@ -25,16 +26,15 @@ def _duration(ticks: int) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:05.2f}"
 
 
-def _counts(usage: Any) -> Iterator[tuple[str, object]]:
+def _counts(usage: Any, dofs: Sequence[str]) -> Iterator[tuple[str, object]]:
     from myoloop._enums import REASONS
     from myoloop._explanations import explain_reason
 
     yield "on for", _duration(usage.ticks)
     yield "following", _duration(usage.following_ticks)
     yield "degraded", _duration(usage.degraded_ticks)
-    for dof, ticks in enumerate(usage.active_ticks, 1):
-        if ticks:
-            yield f"DOF {dof} active", _duration(ticks)
+    for dof, ticks in zip(dofs, usage.active_ticks, strict=False):
+        yield f"moving {dof}", _duration(ticks)
     for count in ("grasps", "grip_changes", "channel_faults", "port_faults"):
         yield count.replace("_", " "), getattr(usage, count)
     holds = (

@@ -15,7 +15,7 @@ def replay(
     path: Annotated[Path, Argument(metavar="LOG", help="What run --log wrote.")],
     events: Annotated[bool, Option("--events", help="Print only what happened.")] = False,
 ) -> None:
-    """Play a logged wearing to a new device, check it bit for bit, and print each tick as CSV."""
+    """Replay a log bit for bit, and print each tick as CSV."""
     from myoloop._logs.format import Log
 
     try:
@@ -56,7 +56,7 @@ def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
             first_difference_s = t_s
         if prints_events:
             for event in tick.events:
-                print(f"{t_s:9.2f} s  {explain_event(event, log.calibration.used_channels)}")
+                print(f"{t_s:9.2f} s  {explain_event(event, log.calibration)}")
         else:
             print(f"{t_s:.2f}", *_cells(tick, len(dofs)), sep=",")
     return count, first_difference_s

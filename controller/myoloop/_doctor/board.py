@@ -8,8 +8,6 @@ from myoloop._doctor.signal import channel_findings
 from myoloop._enums import FAULTS, PHASES, REASONS, SLOTS, flagged
 from myoloop._explanations import explain_reason
 from myoloop._link.device import Device
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
 from myoloop._rigs.rig import ROLES
 
 _REMEDIES = {
@@ -36,9 +34,6 @@ def check_device(device: Device) -> Iterator[Finding]:
         if PHASES.get(port.phase) == "ready":
             yield Finding("ok", role, f"answers, with {port.bad_frames} damaged replies so far")
         yield from port_findings(role, flagged(port.faults, FAULTS.values()))
-    if status.next_index:
-        try:
-            channels = device.download().used_channels
-        except RefusedError:  # it is being changed
-            channels = tuple(range(lib.ML_MAX_CHANNELS))
-        yield from channel_findings([fault for fault, _ in device.health()], channels)
+    if status.next_index and (calibration := device.calibration_in_use()):
+        faults = [fault for fault, _ in device.health()]
+        yield from channel_findings(faults, calibration.used_channels)

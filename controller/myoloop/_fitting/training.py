@@ -11,7 +11,6 @@ from myoloop._fitting.cuts import Cut, cuts_of, describe, play
 from myoloop._fitting.settings import DEFAULT_METHOD, Method, Settings
 from myoloop._fitting.takes import Take, gather
 from myoloop._link.device import Device
-from myoloop._link.refusals import RefusedError
 from myoloop._link.virtual import VirtualDevice
 from myoloop._movements import Dof, dofs_in_use, known_dofs
 
@@ -78,10 +77,7 @@ def train_in(device: Device, blank: Calibration, takes: Sequence[Take]) -> Calib
 @contextmanager
 def restored_on_failure(device: Device) -> Iterator[Calibration | None]:
     """Gives the calibration that the device has, which it gets back if the block fails."""
-    try:
-        previous = device.download()
-    except RefusedError:  # it has none, or only half of one
-        previous = None
+    previous = device.calibration_in_use()
     try:
         yield previous
     except BaseException:

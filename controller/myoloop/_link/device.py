@@ -110,6 +110,13 @@ class Device(Client):
         with blamed_on(self.name):
             return Calibration(bytes(image))
 
+    def calibration_in_use(self) -> Calibration | None:
+        """None if it has none, or is part way through changing it."""
+        try:
+            return self.download()
+        except RefusedError:
+            return None
+
     def open_take(self, label: Label, span: range) -> None:
         take = pack(
             "ml_msg_take", first_index=span.start % 2**32, sample_count=len(span), label=label

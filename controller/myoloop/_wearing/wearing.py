@@ -82,7 +82,7 @@ class Wearing:
         while self.device.events:
             event = self.device.events.popleft()
             if event.kind not in _ROUTINE_EVENTS:
-                yield explain_event(event, self.calibration.used_channels)
+                yield explain_event(event, self.calibration)
         if self._log and self._log.failure:
             yield f"the log has stopped ({self._log.failure}); the hand is not affected"
             self._log = None

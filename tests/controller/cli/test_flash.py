@@ -153,6 +153,8 @@ def test_control_reaches_the_device_and_history_tells_of_it(cal):
         for action in ("Pinch", "pause", "release"):
             assert myoloop("control", action, "--device", server.port).status == 0
         history = myoloop("history", "--device", server.port).out
-    assert all(text in history for text in ("grip changes    1", "grip: pinch", "wrote its flash"))
+    assert all(
+        text in history for text in ("grip changes      1", "grip: pinch", "wrote its flash")
+    )
     device.tick()
     assert (device.status().pause, device.usage().holds[lib.ML_REASON_RELEASED]) == (True, 1)

@@ -1,4 +1,6 @@
+import os
 import re
+import select
 import signal
 import subprocess
 import sys
@@ -9,12 +11,13 @@ import numpy as np
 import pytest
 import serial
 
-from myoloop_sim.hands import serve_ability, serve_dynamixel
+from myoloop_sim.hands import AbilityHand, PtyServer, serve_ability, serve_dynamixel
 from support.command import myoloop, refusal, write_recording
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_path, kanoga_trial
 from support.goals import commanded_goals
 from support.needs import ROOT
 from support.synthetic import performance
+from support.waiting import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
 
@@ -66,6 +69,32 @@ def test_ctrl_c_gives_a_summary(cal):
     ).groups()
     assert float(seconds) == pytest.approx((int(ticks) + int(missed)) / 100, abs=0.06)
     assert int(ticks) > 10
+
+
+def test_the_release_key_opens_the_hand_even_after_ctrl_s(cal):
+    write_recording("rest.csv", performance("rest", seconds=30))
+    keyboard, terminal = os.openpty()
+    with PtyServer(AbilityHand(start_deg=70)) as hand:
+        script = "import os; os.login_tty(0); from myoloop._cli.main import main; main()"
+        flags = ["run", cal, "--emg", "file:rest.csv", "--hand", f"ability:{hand.port}"]
+        with subprocess.Popen([sys.executable, "-c", script, *flags], stdin=terminal) as process:
+            shown = bytearray()
+
+            def has_shown(text):
+                while select.select([keyboard], [], [], 0)[0]:
+                    shown.extend(os.read(keyboard, 65536))
+                return text in shown
+
+            try:
+                wait_until(lambda: has_shown(b"R releases"))
+                os.write(keyboard, b"\x13R")
+                wait_until(lambda: has_shown(b"the release is opening"))
+                wait_until(lambda: has_shown(b"") and hand.emulator.goals_deg == (0,) * 6)
+                assert hand.emulator.timeouts == 0
+            finally:
+                process.kill()
+    os.close(keyboard)
+    os.close(terminal)
 
 
 def test_a_terminal_shows_intent_joints_and_timing(cal, monkeypatch):
