@@ -15,6 +15,7 @@ _UNITY = 1 << lib.ML_COEFFICIENT_BITS
 _SETTLE_S = 0.5
 _HIGHEST_EDGE = 0.45  # of the rate
 _HD_FROM_HZ = 500
+_JUDGED_VALUES = 4_000_000  # of a long or wide signal, every nth block tells as much
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,8 @@ def _with_unit_dc_gain(section: Section) -> Section:
 def choose_preset(recordings: Sequence[Values], rate_hz: float) -> str:
     """Tell raw EMG from envelopes, and see whether it has an offset that needs filtering out."""
     size, channels = max(4, round(0.1 * rate_hz)), recordings[0].shape[1]
-    cut = (
-        values[: len(values) // size * size].reshape(-1, size, channels) for values in recordings
-    )
+    stride = 1 + sum(values.size for values in recordings) // _JUDGED_VALUES
+    cut = (v[: len(v) // size * size].reshape(-1, size, channels)[::stride] for v in recordings)
     blocks = np.concatenate([whole[np.isfinite(whole).all(axis=(1, 2))] for whole in cut])
     is_offset = False
     if len(blocks):
