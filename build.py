@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs myoloop's demo, tests and lint, after setting up what they need in .venv."""
+"""Runs myoloop's demo, tests, assurance and lint, after setting up what they need in .venv."""
 
 import argparse
 import hashlib
@@ -18,6 +18,7 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / "python"
 COMPILER = shlex.split(os.environ.get("CC", "cc"))
+ASSURANCE_TESTS = ("tests/fuzz", "tests/proofs", "tests/test_sanitizers.py")
 C_WARNINGS = (
     "-Werror -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wundef -Wvla -Wcast-qual"
     " -Wstrict-prototypes -Wmissing-prototypes -Wdouble-promotion"
@@ -82,7 +83,13 @@ def demo(arguments: list[str]) -> None:
 def test(arguments: list[str]) -> None:
     """run the tests; further arguments go to pytest"""
     set_up("test")
-    run(BIN / "pytest", *arguments)
+    run(BIN / "pytest", *(f"--ignore={path}" for path in ASSURANCE_TESTS), *arguments)
+
+
+def assure(arguments: list[str]) -> None:
+    """run the fuzzers, the overflow proofs and the sanitizers; further arguments go to pytest"""
+    set_up("test")
+    run(BIN / "pytest", *ASSURANCE_TESTS, *arguments)
 
 
 def lint(arguments: list[str]) -> None:
@@ -110,7 +117,7 @@ def lint(arguments: list[str]) -> None:
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (demo, test, lint)}
+    tasks = {task.__name__: task for task in (demo, test, assure, lint)}
     parser = argparse.ArgumentParser(
         description=__doc__, epilog="To build a wheel, run: python -P -m build"
     )
