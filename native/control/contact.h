@@ -1,9 +1,8 @@
 /* What a joint's feedback allows: no squeezing harder than the rig says, and no letting go by
  * chance.
  *
- * A digit that may be touching something starts to open only once that has been asked of it for 200
- * ms. A fault is noticed sooner than that, so what is decoded before the hold begins drops nothing.
- */
+ * A digit that may be touching something starts to open only after 200 ms of being asked to. Most
+ * faults are noticed sooner, so what is decoded before the hold begins drops nothing. */
 #pragma once
 
 #include "control/gate.h"
