@@ -4,7 +4,7 @@
     python tools/tune_synergy.py tune DATA [--generations N]
 
 DATA is the folder that docs/testing.md describes. Tuning starts from the shipped recipe, and prints
-a new one for controller/myoloop/_fitting/recipe.py. It needs `pip install cma`.
+a new one for controller/myoloop/_fitting/recipe.py. It needs `pip install ".[tune]"`.
 """
 
 import argparse

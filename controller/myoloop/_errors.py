@@ -1,7 +1,7 @@
 """The one exception that means "the input is wrong", as opposed to "myoloop has a bug"."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 
 
 class MyoloopError(Exception):
@@ -26,3 +26,14 @@ def blamed_on(place: object) -> Iterator[None]:
         yield
     except MyoloopError as error:
         raise MyoloopError(f"{place}: {error}") from None
+
+
+@contextmanager
+def undone_on_failure(undo: Callable[[], None]) -> Iterator[None]:
+    """If undoing fails too, the first error is still the one that is told."""
+    try:
+        yield
+    except BaseException:
+        with suppress(MyoloopError):
+            undo()
+        raise

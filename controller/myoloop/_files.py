@@ -10,6 +10,12 @@ from pathlib import Path
 from myoloop._errors import MyoloopError
 
 
+def unwritable(path: Path, error: OSError) -> MyoloopError:
+    return MyoloopError(
+        f"{path} cannot be written ({error.strerror}): choose another name or folder."
+    )
+
+
 @contextmanager
 def _draft_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     """A name for a new file, and the file that it may replace: the one behind any link."""
@@ -22,9 +28,7 @@ def _draft_beside(path: Path) -> Iterator[tuple[Path, Path]]:
             raise MyoloopError(f"{path} is read-only: choose another name.")
         yield draft, target
     except OSError as error:
-        raise MyoloopError(
-            f"{path} cannot be written ({error.strerror}): choose another name or folder."
-        ) from None
+        raise unwritable(path, error) from None
     finally:
         with suppress(OSError):
             draft.unlink()

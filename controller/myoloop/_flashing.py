@@ -1,11 +1,11 @@
 """Puts calibrations and settings in a device's flash, and reads them back to be sure."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from myoloop._calibration import Calibration
 from myoloop._enums import text_of
-from myoloop._errors import MyoloopError, listed
+from myoloop._errors import MyoloopError, listed, undone_on_failure
 from myoloop._fitting.training import restored_on_failure
 from myoloop._link.device import Device
 from myoloop._link.refusals import RefusedError
@@ -65,13 +65,13 @@ def store(device: Device, calibration: Calibration, parts: int = lib.ML_SAVE_CAL
 def _trying(device: Device, rig: Rig | None) -> Iterator[None]:
     """The device gets its own rig back if the block fails."""
     old_rig, old_tuning = device.rig(), device.tuning()
-    try:
+
+    def put_back() -> None:
+        device.set_tuning(old_tuning)
+        device.set_rig(old_rig)
+
+    with undone_on_failure(put_back):
         if rig:
             device.set_rig(rig.for_device())
             device.set_tuning(rig.tuning_for_device())
         yield
-    except BaseException:
-        with suppress(MyoloopError):  # the first error is the one to tell
-            device.set_tuning(old_tuning)
-            device.set_rig(old_rig)
-        raise

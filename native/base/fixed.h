@@ -34,6 +34,12 @@ static inline int32_t ml_max(int32_t a, int32_t b)
     return a > b ? a : b;
 }
 
+/* Counts how many times in a row something has gone on, up to `most`. */
+static inline int32_t ml_streak(int32_t count, bool goes_on, int32_t most)
+{
+    return goes_on ? ml_min(count + 1, most) : 0;
+}
+
 static inline uint64_t ml_magnitude(int64_t value)
 {
     return value < 0 ? 0 - (uint64_t)value : (uint64_t)value;

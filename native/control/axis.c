@@ -20,7 +20,7 @@ const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name)
         .positive = {.gain = 1 << ML_GAIN_BITS, .speed = ML_ONE, .range = ML_ONE},
         .negative = {.gain = 1 << ML_GAIN_BITS, .speed = ML_ONE, .range = ML_ONE},
     };
-    for (size_t i = 0; name && name[0] && i < ML_MAX_DOFS; i++) {
+    for (size_t i = 0; name[0] && i < ML_MAX_DOFS; i++) {
         if (ml_equal(tuning->dofs[i].dof, name, ML_NAME_BYTES)) {
             return &tuning->dofs[i];
         }
@@ -51,11 +51,6 @@ static const ml_response *response_to(const ml_axis *axis, int32_t direction)
     return direction < 0 ? &axis->tuning->negative : &axis->tuning->positive;
 }
 
-static uint16_t streak(uint16_t ticks, bool goes_on)
-{
-    return goes_on ? (uint16_t)ml_min(ticks + 1, UINT16_MAX) : 0;
-}
-
 static bool has_caught_up(const ml_axis *axis, const ml_axis_inputs *inputs)
 {
     /* An open hand carries nothing, and an untrained side cannot be reached. */
@@ -76,12 +71,12 @@ static void work_lock(ml_axis *axis, const ml_axis_inputs *inputs)
         axis->has_rested |= axis->rest_ticks >= REST_TICKS;
         const bool is_unlocking =
             inputs->has_negative ? axis->intent < 0 : axis->has_rested && axis->effort >= FIRM;
-        axis->unlock_ticks = streak(axis->unlock_ticks, is_unlocking);
+        axis->unlock_ticks = (uint16_t)ml_streak(axis->unlock_ticks, is_unlocking, UINT16_MAX);
         axis->is_locked = axis->unlock_ticks < UNLOCK_TICKS;
         axis->squeeze_ticks = 0;
     } else if (inputs->has_digits && axis->tuning->lock_ms > 0) {
         const bool is_squeezing = axis->effort >= (inputs->is_gripping ? 1 : FIRM);
-        axis->squeeze_ticks = streak(axis->squeeze_ticks, is_squeezing);
+        axis->squeeze_ticks = (uint16_t)ml_streak(axis->squeeze_ticks, is_squeezing, UINT16_MAX);
         axis->is_locked = axis->squeeze_ticks * ML_TICK_MS >= axis->tuning->lock_ms;
         axis->has_rested = false;
     }
@@ -97,7 +92,7 @@ void ml_axis_follow(ml_axis *axis, const ml_axis_inputs *inputs)
     if (keeps_grip && ml_within(axis->effort, LETTING_GO, 0)) {
         axis->intent = axis->effort = 0;
     }
-    axis->rest_ticks = streak(axis->rest_ticks, axis->intent == 0);
+    axis->rest_ticks = (uint16_t)ml_streak(axis->rest_ticks, axis->intent == 0, UINT16_MAX);
     if (axis->is_velocity) {
         axis->is_following |= axis->rest_ticks >= REST_TICKS;
         return;

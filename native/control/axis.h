@@ -33,7 +33,7 @@ typedef struct {
     bool is_gripping;
 } ml_axis_inputs;
 
-/* The DOF's entry in the tuning, or else the default. `name` may be NULL. */
+/* The DOF's entry in the tuning, or else the default. */
 const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name);
 
 /* A change of mode is like a hold. */

@@ -4,7 +4,6 @@
 #include "control/travel.h"
 
 enum {
-    LONGEST_LEAD_MDEG = 20000,
     TOUCHING_MDEG = 250,
     PRESSING_MDEG = 2000,
     STILL_MDEG = 500,
@@ -32,16 +31,15 @@ void ml_contact_limit(ml_contact *contact, const ml_joint *joint, const ml_joint
                       ml_move *move)
 {
     const int64_t lead_mdeg = (int64_t)move->last_goal_mdeg - feedback->angle_mdeg;
-    move->most_rise_mdeg = ml_clamp(LONGEST_LEAD_MDEG - lead_mdeg, 0, move->most_rise_mdeg);
-    move->most_fall_mdeg = ml_clamp(LONGEST_LEAD_MDEG + lead_mdeg, 0, move->most_fall_mdeg);
+    move->most_rise_mdeg = ml_clamp(ML_LONGEST_LEAD_MDEG - lead_mdeg, 0, move->most_rise_mdeg);
+    move->most_fall_mdeg = ml_clamp(ML_LONGEST_LEAD_MDEG + lead_mdeg, 0, move->most_fall_mdeg);
 
     const int32_t sense = ml_joint_sense(joint);
     int32_t *closing_mdeg = sense > 0 ? &move->most_rise_mdeg : &move->most_fall_mdeg;
     int32_t *opening_mdeg = sense > 0 ? &move->most_fall_mdeg : &move->most_rise_mdeg;
     const bool is_opening =
         *opening_mdeg > 0 && sense * ((int64_t)move->wanted_mdeg - move->last_goal_mdeg) < 0;
-    contact->opening_ticks =
-        is_opening ? (uint8_t)ml_min(contact->opening_ticks + 1, GUARD_TICKS) : 0;
+    contact->opening_ticks = (uint8_t)ml_streak(contact->opening_ticks, is_opening, GUARD_TICKS);
     if (contact->is_strained) {
         *closing_mdeg = 0;
     }

@@ -8,6 +8,10 @@
 #include "control/gate.h"
 #include "hands/hand.h"
 
+enum {
+    ML_LONGEST_LEAD_MDEG = 20000, /* of a goal over its joint */
+};
+
 typedef struct {
     int32_t anchor_mdeg; /* where it has been for still_ticks */
     uint8_t still_ticks;

@@ -95,7 +95,7 @@ bool ml_grip_switch_follow(ml_grip_switch *state, uint8_t switch_dofs, int16_t *
         ml_zero(intent, ML_MAX_DOFS * sizeof *intent);
     }
     const bool is_firm = state->is_armed && is_strongest && switching >= FIRM_SWITCH;
-    state->firm_ticks = is_firm ? (uint8_t)(state->firm_ticks + 1) : 0;
+    state->firm_ticks = (uint8_t)ml_streak(state->firm_ticks, is_firm, SWITCH_TICKS);
     const bool has_switched = state->firm_ticks == SWITCH_TICKS;
     state->is_armed = !has_switched && (state->is_armed || switching == 0);
     return has_switched;

@@ -4,7 +4,6 @@
 
 enum {
     UNMOVED_MDEG = 5000,
-    LONGEST_FOUND_LEAD_MDEG = 20000,
 };
 
 /* On connecting, a joint's goal is where it is. But one that is found where it was last seen keeps
@@ -22,7 +21,7 @@ static int32_t first_goal_mdeg(const ml_joint *digit, const ml_joint_feedback *f
     const int64_t sense = ml_joint_sense(digit), lead_mdeg = sense * feedback->found_lead_mdeg;
     const int64_t room_mdeg = sense * ((int64_t)digit->positive_mdeg - feedback->angle_mdeg);
     const bool is_gripping =
-        ml_within(lead_mdeg, 1, LONGEST_FOUND_LEAD_MDEG) && lead_mdeg <= room_mdeg;
+        ml_within(lead_mdeg, 1, ML_LONGEST_LEAD_MDEG) && lead_mdeg <= room_mdeg;
     return feedback->angle_mdeg + (is_gripping ? feedback->found_lead_mdeg : 0);
 }
 

@@ -41,7 +41,7 @@ void ml_device_watch_buttons(ml_device *device)
     for (size_t i = 0; i < ML_BUTTON_COUNT; i++) {
         ml_button_state *button = &device->buttons[i];
         const bool is_down = button->is_down || button->link_ticks > 0;
-        button->down_ticks = is_down ? (uint16_t)ml_min(button->down_ticks + 1, UINT16_MAX) : 0;
+        button->down_ticks = (uint16_t)ml_streak(button->down_ticks, is_down, UINT16_MAX);
         button->link_ticks = (uint16_t)ml_max(button->link_ticks - 1, 0);
     }
     if (!ml_device_button_is_down(device, ML_BUTTON_MODE) &&

@@ -62,7 +62,7 @@ static void infer_heat(ml_hand *hand, const int32_t *goals_mdeg)
         ml_joint_feedback *feedback = &hand->feedback[joint];
         uint8_t *ticks = &hand->state.ability.idle_limit_ticks[joint];
         const bool is_pressing = goals_mdeg[joint] > feedback->angle_mdeg + PRESSING_MDEG;
-        *ticks = feedback->is_limited && !is_pressing ? (uint8_t)ml_min(*ticks + 1, HOT_TICKS) : 0;
+        *ticks = (uint8_t)ml_streak(*ticks, feedback->is_limited && !is_pressing, HOT_TICKS);
         feedback->is_hot |= *ticks == HOT_TICKS;
     }
 }

@@ -57,8 +57,7 @@ bool ml_probes_add(ml_probes *probes, const int32_t *samples, uint32_t index)
         ml_probe *probe = &probes->channels[i];
         const bool is_lost = samples[i] == ML_SAMPLE_LOST;
         const int32_t sample = is_lost ? ML_SAMPLE_LOST : ml_saturate(samples[i], ML_SAMPLE_MAX);
-        probe->repeats =
-            sample == probe->last ? (uint16_t)ml_min(probe->repeats + 1, UINT16_MAX) : 0;
+        probe->repeats = (uint16_t)ml_streak(probe->repeats, sample == probe->last, UINT16_MAX);
         if (!is_lost && probe->last != ML_SAMPLE_LOST) {
             add_sample(probe, sample, waves);
         } else if (!is_lost && follows_offset(probes->setup)) {

@@ -30,7 +30,7 @@ void ml_supervisor_start(ml_supervisor *supervisor, const ml_baseline *baselines
 static void note(ml_channel_record *record, ml_reason fault)
 {
     record->sway_blocks =
-        fault == ML_REASON_CABLE_SWAY ? (uint8_t)ml_min(record->sway_blocks + 1, SWAY_BLOCKS) : 0;
+        (uint8_t)ml_streak(record->sway_blocks, fault == ML_REASON_CABLE_SWAY, SWAY_BLOCKS);
     if (fault == ML_REASON_CABLE_SWAY ? record->sway_blocks == SWAY_BLOCKS : fault) {
         record->fault = (uint8_t)fault;
         record->clean_blocks = 0;

@@ -80,7 +80,7 @@ def guide(
     lap: Sequence[str],
     repetitions: int,
     hold_s: float,
-    device: "Device",
+    device: "Device | None",
 ) -> list["Take"]:
     from myoloop._cli.screen import Screen
     from myoloop._cli.views import fitting_view
@@ -90,6 +90,7 @@ def guide(
 
         def show(progress: Progress) -> None:
             screen.show(*fitting_view(progress))
-            device.stay_in_touch()
+            if device:
+                device.stay_in_touch()
 
         return Guide(blank, source, show).record(lap, repetitions, hold_s)

@@ -74,13 +74,7 @@ def update(
             stack.enter_context(remote.paused())
         takes = read_takes(manifest, calibration.rate_hz)[0] if manifest else []
         if emg:
-            takes = _cue(
-                calibration,
-                _lap(calibration, add, change),
-                emg,
-                hold,
-                remote or VirtualDevice(calibration),
-            )
+            takes = _cue(calibration, _lap(calibration, add, change), emg, hold, remote)
         cuts = cuts_of(takes, calibration.rate_hz)
         calibration = prepared(calibration, cuts, change)
         device = remote or VirtualDevice(calibration)
@@ -106,7 +100,7 @@ def _lap(calibration: "Calibration", add: str | None, change: "Change") -> list[
 
 
 def _cue(
-    calibration: "Calibration", lap: list[str], emg: str, hold_s: float, device: "Device"
+    calibration: "Calibration", lap: list[str], emg: str, hold_s: float, device: "Device | None"
 ) -> list["Take"]:
     from myoloop._fitting.updating import label_in, with_room_for
     from myoloop._movements import REST, name_movement

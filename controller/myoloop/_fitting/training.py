@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from myoloop._calibration import Calibration
-from myoloop._errors import MyoloopError, blamed_on
+from myoloop._errors import blamed_on, undone_on_failure
 from myoloop._fitting.blank import blank_calibration
 from myoloop._fitting.cuts import Cut, cuts_of, describe, play
 from myoloop._fitting.settings import DEFAULT_METHOD, Method, Settings
@@ -78,11 +78,11 @@ def train_in(device: Device, blank: Calibration, takes: Sequence[Take]) -> Calib
 def restored_on_failure(device: Device) -> Iterator[Calibration | None]:
     """Gives the calibration that the device has, which it gets back if the block fails."""
     previous = device.calibration_in_use()
-    try:
+
+    def put_back() -> None:
+        if previous:
+            device.await_idle()
+            device.upload(previous)
+
+    with undone_on_failure(put_back):
         yield previous
-    except BaseException:
-        with suppress(MyoloopError):  # the first error is the one to tell
-            if previous:
-                device.await_idle()
-                device.upload(previous)
-        raise

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from myoloop._calibration import Calibration
 from myoloop._enums import REASONS
-from myoloop._errors import MyoloopError, blamed_on
+from myoloop._errors import MyoloopError, blamed_on, undone_on_failure
 from myoloop._link.client import Client
 from myoloop._link.frames import Frame, pack, sample_payloads, unpack
 from myoloop._link.refusals import RefusedError
@@ -181,12 +181,8 @@ class Device(Client):
             yield
             return
         self.pause(lib.ML_PAUSE_FOR_CLIENT)
-        try:
+        with undone_on_failure(lambda: self.pause(lib.ML_PAUSE_OFF)):
             yield
-        except BaseException:
-            with suppress(MyoloopError):  # the first error is the one to tell
-                self.pause(lib.ML_PAUSE_OFF)
-            raise
         self.pause(lib.ML_PAUSE_OFF)
 
     def stay_in_touch(self) -> None:

@@ -9,6 +9,7 @@ from typing import Self
 
 from myoloop._calibration import Calibration
 from myoloop._errors import MyoloopError
+from myoloop._files import unwritable
 from myoloop._link.host import HostDevice
 from myoloop._logs import format as log_format
 
@@ -37,9 +38,7 @@ class LogWriter:
         try:
             self._file = self._path.open("xb")
         except OSError as error:
-            raise MyoloopError(
-                f"{self._path} cannot be written ({error.strerror}): choose another name or folder."
-            ) from None
+            raise unwritable(self._path, error) from None
         return self
 
     def start(self) -> None:
