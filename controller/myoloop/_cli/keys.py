@@ -1,10 +1,43 @@
-"""Single key presses from a terminal, without waiting for them."""
+"""Single key presses from a terminal. Arrows, function keys and pasted text are not among them."""
 
 import os
+import re
 import select
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+
+_QUIET_S = 0.02  # no typist is as quick, and no terminal as slow within a sequence or a paste
+_UNFINISHED_S = 1.0  # a network may cut a sequence in two
+_UNFINISHED = re.compile(rb"\x1b(O\d*|\[\[?[\d;]*)?\Z|\x1b\[200~(?!.*\x1b\[201~)", re.DOTALL)
+_CONTROL_KEYS = bytes(code for code in range(32) if code not in b"\t\n\r\x1b")
+_MARK_PASTES, _UNMARK_PASTES = b"\x1b[?2004h", b"\x1b[?2004l"
+
+
+class Bursts:
+    """A key arrives alone. An escape sequence or a paste is a burst of different bytes."""
+
+    def __init__(self) -> None:
+        self._burst, self._last_s = b"", 0.0
+
+    @property
+    def due_s(self) -> float | None:
+        """When the burst that is arriving can be judged, if no more comes."""
+        wait_s = _UNFINISHED_S if _UNFINISHED.search(self._burst) else _QUIET_S
+        return self._last_s + wait_s if self._burst else None
+
+    def add(self, data: bytes, now_s: float) -> None:
+        is_after_esc = self._burst.endswith(b"\x1b") and now_s - self._last_s > _QUIET_S
+        if is_after_esc and not data.startswith((b"[", b"O")):
+            self._burst = b""  # that was the Esc key itself, which must not swallow a release
+        self._burst, self._last_s = self._burst + data.translate(None, _CONTROL_KEYS), now_s
+
+    def key(self, now_s: float) -> str | None:
+        if (due_s := self.due_s) is None or now_s < due_s:
+            return None
+        burst, self._burst = self._burst.lower(), b""
+        return chr(burst[0]) if len(set(burst)) == 1 else None
 
 
 def _is_own_terminal() -> bool:
@@ -15,30 +48,43 @@ def _is_own_terminal() -> bool:
         return False
 
 
+def _key_within(seconds: float, fd: int, bursts: Bursts) -> str | None:
+    end_s = time.monotonic() + seconds
+    while (now_s := time.monotonic()) < end_s:
+        if select.select([fd], [], [], max(min(end_s, bursts.due_s or end_s) - now_s, 0))[0]:
+            try:
+                data = os.read(fd, 4096)
+            except OSError:
+                data = b""
+            if data:
+                bursts.add(data, time.monotonic())
+            else:
+                time.sleep(seconds)  # a terminal that has gone is always readable
+        elif key := bursts.key(time.monotonic()):
+            return key
+    return None
+
+
 @contextmanager
-def key_presses() -> Iterator[Callable[[], str] | None]:
-    """Gives a function that returns the keys pressed since its last call, or else None."""
+def key_presses() -> Iterator[Callable[[float], str | None] | None]:
+    """Gives a function that waits up to so many seconds for a key, or else None."""
     if not _is_own_terminal():
         yield None
         return
     import termios
     import tty
 
-    fd = sys.stdin.fileno()
+    fd, bursts = sys.stdin.fileno(), Bursts()
     previous = termios.tcgetattr(fd)
-
-    def pressed() -> str:
-        with suppress(OSError):
-            if select.select([fd], [], [], 0)[0]:
-                return os.read(fd, 256).decode(errors="ignore").lower()
-        return ""
-
     tty.setcbreak(fd)
     input_flags, *others = termios.tcgetattr(fd)
     # Ctrl-S would stop the output, and with it the loop that reads the release key.
     termios.tcsetattr(fd, termios.TCSANOW, [input_flags & ~termios.IXON, *others])
     try:
-        yield pressed
+        with suppress(OSError):
+            os.write(fd, _MARK_PASTES)  # so that even one pasted letter is a burst
+        yield lambda seconds: _key_within(seconds, fd, bursts)
     finally:
-        with suppress(termios.error):  # the terminal may have gone
+        with suppress(termios.error, OSError):  # the terminal may have gone
             termios.tcsetattr(fd, termios.TCSANOW, previous)
+            os.write(fd, _UNMARK_PASTES)

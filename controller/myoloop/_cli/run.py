@@ -1,7 +1,5 @@
 import math
-import select
 import signal
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -13,6 +11,7 @@ from typer import Option
 
 from myoloop._cli import options
 from myoloop._cli.control import act
+from myoloop._cli.key_actions import HELP, KeyActions
 from myoloop._cli.keys import key_presses
 from myoloop._cli.messages import say, warn
 from myoloop._errors import MyoloopError, blamed_on
@@ -22,12 +21,7 @@ if TYPE_CHECKING:
     from myoloop._wearing.snapshot import Snapshot
     from myoloop._wearing.wearing import Wearing
 
-_KEYS_HELP = (
-    "Keys: R releases, M is the mode button, P pauses or resumes, and Ctrl-C stops.",
-    "With the hand open, F refreshes and C calibrates. B goes back to the fitting.",
-)
 _LOOK_S = 0.1  # each look and redraw costs as much as ten ticks
-_TASK_KEYS = {"f": "refresh", "c": "calibrate", "b": "restore_fitting"}
 
 
 def run(
@@ -69,7 +63,7 @@ def run(
     if seconds is not None and not seconds > 0:
         raise MyoloopError(f"--seconds cannot be {seconds:g}: give a time above 0.")
     calibration = load_trained(cal)
-    rig = replace(read_rig(rig_file), mode=mode).completed(calibration.dofs, hand, wrist)
+    rig = replace(read_rig(rig_file, warn), mode=mode).completed(calibration.dofs, hand, wrist)
     log = log and log_path(log)
     name = options.source_name(emg, rig)
     with (
@@ -141,26 +135,19 @@ def _watch(wearing: "Wearing", seconds: float) -> None:
     from myoloop._cli.views import wearing_view
 
     end_s = time.monotonic() + seconds
-    with suppress(KeyboardInterrupt), key_presses() as pressed, Screen() as screen:
-        for line in _KEYS_HELP if pressed else ():
+    with suppress(KeyboardInterrupt), key_presses() as key_within, Screen() as screen:
+        actions = KeyActions(screen.say)
+        for line in HELP if key_within else ():
             screen.say(line)
         while time.monotonic() < end_s and not wearing.has_ended():
             snapshot = wearing.snapshot()
             _tell_news(wearing, screen.say)  # first, so that a log has a cause before its effect
             screen.show(*wearing_view(snapshot))
-            for key in _keys_within(_LOOK_S, pressed):
-                _obey(key, wearing)
-
-
-def _keys_within(seconds: float, pressed: Callable[[], str] | None) -> str:
-    """A key ends the wait, since it may be the release."""
-    if not pressed:
-        time.sleep(seconds)
-        return ""
-    is_readable = select.select([sys.stdin], [], [], seconds)[0]
-    if not (keys := pressed()) and is_readable:
-        time.sleep(seconds)  # a terminal that has gone is always readable
-    return keys
+            # A key ends the wait, since it may be the release.
+            if (key := (key_within or time.sleep)(_LOOK_S)) and (
+                action := actions.of(key, time.monotonic())
+            ):
+                _obey(action, wearing)
 
 
 def _tell_news(wearing: "Wearing", tell: Callable[[str], None]) -> None:
@@ -179,10 +166,10 @@ def _sum_up(snapshot: "Snapshot", rig: "Rig") -> None:
             raise MyoloopError(f"the port {limb.port} failed ({failure}): check its cable.")
 
 
-def _obey(key: str, wearing: "Wearing") -> None:
-    if key == "p":
+def _obey(action: str, wearing: "Wearing") -> None:
+    if action == "toggle_pause":
         act(wearing.device, "resume" if wearing.device.status().pause else "pause")
-    elif key in _TASK_KEYS:
-        wearing.start_task(_TASK_KEYS[key])
-    elif action := {"r": "release", "m": "mode"}.get(key):
+    elif action in ("release", "mode"):
         act(wearing.device, action)
+    else:
+        wearing.start_task(action)

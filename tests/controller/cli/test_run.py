@@ -85,9 +85,15 @@ def test_the_release_key_works_even_after_ctrl_s_and_a_refresh_waits_for_it(cal)
                     shown.extend(os.read(keyboard, 65536))
                 return text in shown
 
+            def confirm(key, question):
+                os.write(keyboard, key)
+                wait_until(lambda: has_shown(question))
+                os.write(keyboard, b"y")
+
             try:
                 wait_until(lambda: has_shown(b"R releases"))
-                os.write(keyboard, b"f")
+                assert b"\x1b[?2004h" in shown  # the terminal is asked to mark what is pasted
+                confirm(b"f", b"Refresh the calibration?")
                 wait_until(lambda: has_shown(b"cannot refresh: the prosthesis does that only"))
                 os.write(keyboard, b"\x13R")
                 wait_until(lambda: has_shown(b"the release is opening"))
@@ -95,9 +101,9 @@ def test_the_release_key_works_even_after_ctrl_s_and_a_refresh_waits_for_it(cal)
                 wait_until(lambda: has_shown(b"") and max(hand.emulator.angles_deg) < 1)
                 shown.clear()
                 wait_until(lambda: has_shown(b"run"))  # the release has ended
-                os.write(keyboard, b"f")
+                confirm(b"f", b"Refresh the calibration?")
                 wait_until(lambda: has_shown(b"calibrating: lap 1: relax; next is rest"))
-                os.write(keyboard, b"c")
+                confirm(b"c", b"Calibrate anew?")
                 wait_until(lambda: has_shown(b"is calibrating its wearer"))
                 assert hand.emulator.timeouts == 0
             finally:

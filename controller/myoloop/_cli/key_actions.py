@@ -1,0 +1,37 @@
+"""What each key does in `run`."""
+
+import math
+from collections.abc import Callable
+
+HELP = (
+    "Keys: R releases, M is the mode button, P pauses or resumes, and Ctrl-C stops.",
+    "With the hand open, F refreshes and C calibrates. B goes back to the fitting. Y confirms.",
+)
+_ACTIONS = {"r": "release", "m": "mode", "p": "toggle_pause"}
+_TASKS = {
+    "f": ("refresh", "Refresh the calibration? The prosthesis will move."),
+    "c": ("calibrate", "Calibrate anew? The prosthesis will move."),
+    "b": ("restore_fitting", "Replace this calibration with the fitting?"),
+}
+_CONFIRM_S = 5.0
+_REPEAT_S = 0.15  # a key that is held down repeats faster than this
+
+
+class KeyActions:
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say = say
+        self._last_key, self._last_s = "", -math.inf
+
+    def of(self, key: str, now_s: float) -> str | None:
+        """The action or task that the key asks for, if any."""
+        last_key, since_s = self._last_key, now_s - self._last_s
+        self._last_key, self._last_s = key, now_s
+        if key == last_key != "r" and since_s < _REPEAT_S:
+            return None  # or M would be the long hold that starts a calibration
+        if key in _TASKS:
+            self._say(f"{_TASKS[key][1]} Press Y within {_CONFIRM_S:g} s to confirm.")
+        elif last_key in _TASKS:
+            if key == "y" and since_s <= _CONFIRM_S:
+                return _TASKS[last_key][0]
+            self._say("That was not confirmed, so the calibration stays as it is.")
+        return _ACTIONS.get(key)
