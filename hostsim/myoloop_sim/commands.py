@@ -112,9 +112,9 @@ def rehearse(
     from myoloop._trials.plan import plan_with
     from myoloop_sim.closed_loop import rehearsal
 
-    settings = options.settings_from(method, preset, mains, dofs, None, read_rig(rig_file))
+    settings = options.settings_from(method, preset, mains, dofs, None, read_rig(rig_file, warn))
     chosen = None if movements is None else options.comma_list(movements)
-    plan, trials = plan_with(settings, paper, protocol, test, chosen, plan_file), []
+    plan, trials = plan_with(settings, paper, protocol, test, chosen, plan_file, warn), []
     known = known_dofs(plan.settings.declared_dofs)
     listed = (read_takes(path, rate, reading, known, warn) for path in manifests or ())
     recorded = chain(listed, rehearsal.kanoga_takes(kanoga25) if kanoga25 else ())

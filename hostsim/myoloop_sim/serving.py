@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._enums import REASONS, text_of
 from myoloop._errors import MyoloopError, quoted
 from myoloop._explanations import explain_reason
@@ -69,7 +69,7 @@ class ServedProsthesis:
 
 
 def _emulated_rig(rig_file: Path | None) -> Rig:
-    rig = read_rig(rig_file)
+    rig = read_rig(rig_file, warn)
     named = (joint.dof for limb in rig.limbs for joint in limb.joints if joint.dof)
     return rig.on_board([*SERVO_JOINTS, *named])
 

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from myoloop._cli import options
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._errors import MyoloopError
 from myoloop._fitting.blank import Signal
 from myoloop._fitting.guided import prepare
@@ -121,7 +121,7 @@ def make(
     folder: Annotated[Path, typer.Option(help="Where to build.")] = ROOT / "build/firmware",
 ) -> None:
     """Build the firmware. The options are for a board that has nothing stored yet."""
-    rig = read_rig(rig_file)
+    rig = read_rig(rig_file, warn)
     settings = options.settings_from(Method(), preset, mains, dofs, channels, rig)
     chosen = None if movements is None else options.comma_list(movements)
     blank, _ = prepare(ELECTRODES, chosen, settings)

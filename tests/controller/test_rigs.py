@@ -5,6 +5,7 @@ from myoloop._native import lib
 from myoloop._rigs.layout import Layout
 from myoloop._rigs.reader import read_rig
 from myoloop._rigs.rig import Rig
+from support.command import myoloop
 from support.needs import ROOT
 
 DOFS = ("flexion", "deviation", "rotation", "grasp")
@@ -166,14 +167,62 @@ speed = 0.7  # gently, at 0,7
         ('"left"', '"left",'),
         ('"left"', "\N{LEFT DOUBLE QUOTATION MARK}left\N{RIGHT DOUBLE QUOTATION MARK}"),
         ("'", '"'),
-        ("dofs.rotation", 'Dofs."Wrist Rotation"'),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_rig_may_be_typed_as_people_type(tmp_path, old, new, encoding):
+def test_a_forgiven_slip_is_warned_of_at_its_line(tmp_path, old, new, encoding):
     (tmp_path / "tidy.toml").write_text(TYPED_RIG)
     (tmp_path / "typed.toml").write_text(TYPED_RIG.replace(old, new), encoding, newline="\r\n")
-    assert read_rig(tmp_path / "typed.toml") == read_rig(tmp_path / "tidy.toml")
+    warned = []
+    assert read_rig(tmp_path / "typed.toml", warned.append) == read_rig(tmp_path / "tidy.toml")
+    line = 1 + TYPED_RIG.partition(old)[0].count("\n")
+    assert [warning.partition(",")[0] for warning in warned] == [
+        f"{tmp_path / 'typed.toml'}: line {line}"
+    ]
+
+
+def test_a_dof_may_have_its_ordinary_name(tmp_path):
+    (tmp_path / "rig.toml").write_text('Dofs."Wrist Rotation".speed = 0.7')
+    assert read_rig(tmp_path / "rig.toml").tunings["rotation"].positive.speed == 0.7
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "dofs.grasp.speed: 0.2",
+        "dofs.grasp.speed 0.2",
+        "dofs.grasp.mode position",
+        "dof.grasp.sped: 0.2",
+        "dofs grasp speed 0,2",
+        "dofs grasp mode position",
+        'Dofs."Wrist Rotation".speed: 0.2',
+        "grasp speed -> .2",
+        "set the speed to 0.2",
+        "speed: slow",
+        "mode position",
+        "- side: left",
+        "side is the left one",
+        "Hand: ability on the first port",
+        "hand kind ability port sim",
+    ],
+)
+@pytest.mark.parametrize("title", ["", "A title\n"])
+def test_a_line_that_could_be_a_setting_is_never_taken_for_a_title(tmp_path, title, line):
+    (tmp_path / "rig.toml").write_text(f"{title}{line}\n{HAND}")
+    with pytest.raises(MyoloopError, match=f"line {1 + bool(title)}, .* is not valid TOML"):
+        read_rig(tmp_path / "rig.toml")
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["My rig", "Hand and wrist, version 2", "Fitted: 2026-03-01", "rig.toml", "Speed test, v1.2"],
+)
+def test_a_title_still_opens(tmp_path, title):
+    (tmp_path / "rig.toml").write_text(f"{title}\n# \u201cnew\u201d\n{HAND}")
+    done = myoloop("doctor", "--rig", tmp_path / "rig.toml")
+    (warning,) = (line for line in done.err.splitlines() if line.startswith("warning"))
+    assert f"line 1, {title!r}, is not valid TOML, and is skipped as a title" in warning
+    assert "answers on sim" in done.out
 
 
 def test_a_comma_that_may_group_digits_is_refused_at_its_line(tmp_path):

@@ -11,7 +11,7 @@ from myoloop._cli.guiding import (
     guide,
     takes_folder_for,
 )
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._cli.method_options import with_method_options
 from myoloop._cli.verdict import save_and_report
 
@@ -47,7 +47,7 @@ def calibrate(
     from myoloop._link.virtual import VirtualDevice
     from myoloop._rigs.reader import read_rig
 
-    rig = read_rig(rig_file)
+    rig = read_rig(rig_file, warn)
     settings = options.settings_from(method, preset, mains, dofs, channels, rig)
     check_destination(output)
     folder = takes_folder_for(output, takes_folder, no_takes)

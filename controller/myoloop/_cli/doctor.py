@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from myoloop._cli import options
-from myoloop._cli.messages import printable, say
+from myoloop._cli.messages import printable, say, warn
 from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def doctor(
     from myoloop._doctor.machine import check_ports, check_priority
     from myoloop._rigs.reader import read_rig
 
-    calibration, rig = load(cal) if cal else None, read_rig(rig_file)
+    calibration, rig = load(cal) if cal else None, read_rig(rig_file, warn)
     if rig.limbs or hand or wrist:
         if port:
             raise MyoloopError("a device has its own rig: give --device or a hand, not both.")

@@ -103,7 +103,9 @@ def evaluate(
         seed_count=seeds,
         scores_intent=intent,
     )
-    settings = options.settings_from(Method(), preset, mains, dofs, channels, read_rig(rig_file))
+    settings = options.settings_from(
+        Method(), preset, mains, dofs, channels, read_rig(rig_file, warn)
+    )
     people = [
         Person(found.origin, found.takes, found.rate_hz, settings_for(found, settings), folds)
         for found in _takes(manifests, kanoga25, rate, reading, known_dofs(settings.declared_dofs))

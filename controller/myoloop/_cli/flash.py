@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from myoloop._cli import options
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._errors import MyoloopError, listed, quoted
 
 
@@ -29,7 +29,7 @@ def flash(
     from myoloop._native import lib
     from myoloop._rigs.reader import read_rig
 
-    calibration, rig = load_trained(cal), replace(read_rig(rig_file), mode=mode)
+    calibration, rig = load_trained(cal), replace(read_rig(rig_file, warn), mode=mode)
     with SerialDevice(port) as device:
         if not linked:
             _flashing.check_sensor(device, calibration)

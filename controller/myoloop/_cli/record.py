@@ -6,7 +6,7 @@ from typer import Option
 
 from myoloop._cli import options
 from myoloop._cli.guiding import Repetitions, connected, guide, sentence
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._counting import counted
 from myoloop._errors import MyoloopError
 
@@ -59,7 +59,7 @@ def record(
         raise MyoloopError("a free recording has no cues: give --movements only with a folder.")
     if is_file and label is not None:
         raise MyoloopError("one file has no manifest for --label: give a folder.")
-    rig = read_rig(rig_file)
+    rig = read_rig(rig_file, warn)
     settings = options.settings_from(Method("ridge"), preset, mains, dofs, None, rig)
     label = None if label is None else _named(label, settings)
     if is_file and output.exists():

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from myoloop._cli import options, planning
 from myoloop._cli.guiding import NoTakes, connected
-from myoloop._cli.messages import say
+from myoloop._cli.messages import say, warn
 from myoloop._cli.method_options import with_method_options
 from myoloop._errors import blamed_on
 
@@ -60,10 +60,10 @@ def studio(
     from myoloop._studio.tuner import Tuner
     from myoloop._trials.plan import plan_with
 
-    rig, calibration = read_rig(rig_file), load_trained(cal) if cal else None
+    rig, calibration = read_rig(rig_file, warn), load_trained(cal) if cal else None
     settings = options.settings_from(method, preset, mains, dofs, channels, rig)
     chosen = None if movements is None else options.comma_list(movements)
-    plan = plan_with(settings, paper, protocol, test, chosen, plan_file)
+    plan = plan_with(settings, paper, protocol, test, chosen, plan_file, warn)
     check_folder_writable(folder)
     with ExitStack() as stack:
         listener = stack.enter_context(listen(web_port))

@@ -41,7 +41,9 @@ def train(
     from myoloop._movements import known_dofs
     from myoloop._rigs.reader import read_rig
 
-    settings = options.settings_from(method, preset, mains, dofs, channels, read_rig(rig_file))
+    settings = options.settings_from(
+        method, preset, mains, dofs, channels, read_rig(rig_file, warn)
+    )
     check_destination(output)
     gathered = read_takes(manifests, rate, reading, known_dofs(settings.declared_dofs), warn)
     save_and_report(train_with(gathered, settings), output)

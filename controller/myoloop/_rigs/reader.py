@@ -1,5 +1,7 @@
 """Reads a rig's TOML file."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,25 +14,33 @@ from myoloop._rigs.kinds import KINDS
 from myoloop._rigs.layout import LAYOUTS, Layout
 from myoloop._rigs.rig import ABILITY_JOINTS, ROLES, SERVO_JOINTS, Joint, Limb, Rig
 from myoloop._rigs.table import Table, read_table
-from myoloop._rigs.tuning import read_tunings
+from myoloop._rigs.tuning import TUNING_KEYS, read_tunings
 
-TOP_KEYS = ("side", "sensor", *ROLES, "dofs")
+_SENSOR_KEYS = ("source", "layout", "columns")
 _ANGLE_KEYS = ("negative_deg", "neutral_deg", "positive_deg")
 _JOINT_KEYS = ("dof", *_ANGLE_KEYS, "speed_deg_s")
 _SHAPED_GRIPS = tuple(grip for grip in GRIPS.values() if grip != "power")
 _LIMB_KEYS = ("kind", "port", "baud", "joints")
+_INNER_KEYS = (
+    *("side", "id", "address", "grips", "grip_current_ma"),
+    *(*_SENSOR_KEYS, *_LIMB_KEYS, *_JOINT_KEYS, *_SHAPED_GRIPS, *TUNING_KEYS),
+)
 _HIGHEST_BAUD = 4_500_000
 
 
-def read_rig(path: Path | None) -> Rig:
+def rig_table(path: Path, warn: Callable[[str], None]) -> Table:
+    return read_table(path, ("side", "sensor", *ROLES, "dofs"), _INNER_KEYS, warn)
+
+
+def read_rig(path: Path | None, warn: Callable[[str], None] = warnings.warn) -> Rig:
     """The default rig if there is no path."""
     if path is None:
         return Rig()
-    top = read_table(path, TOP_KEYS)
+    top = rig_table(path, warn)
     with blamed_on(path):
         if not top.keys:
             raise MyoloopError("it is empty: describe a sensor, a hand or a wrist in it.")
-        sensor = top.table("sensor", ("source", "layout", "columns"))
+        sensor = top.table("sensor", _SENSOR_KEYS)
         hand, wrist = (_limb(top, role) if role in top.keys else None for role in ROLES)
         side = top.choice("side", ("right", "left"), "right")
         return Rig(side, _source(sensor, path), _layout(sensor), hand, wrist, read_tunings(top))

@@ -1,6 +1,6 @@
 """One table of a TOML file, whose every key must be known and of the right kind."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +97,11 @@ class Table:
         return value
 
 
-def read_table(path: Path, keys: Collection[str]) -> Table:
+def read_table(
+    path: Path, keys: Collection[str], inner_keys: Collection[str], warn: Callable[[str], None]
+) -> Table:
+    """`keys` are allowed at the top. `inner_keys` are all that take a value, at any depth."""
     text = read_text(path)
     with blamed_on(path):
-        return Table(parse_toml(text, keys), "", keys)
+        contents = parse_toml(text, keys, inner_keys, lambda slip: warn(f"{path}: {slip}"))
+        return Table(contents, "", keys)

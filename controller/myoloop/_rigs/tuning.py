@@ -11,6 +11,7 @@ from myoloop._rigs.table import Table
 
 _RANGES = {"dead_zone": (0, 0.9), "gain": (0.1, 4), "speed": (0.01, 1), "range": (0, 1)}
 _SIDES = ("positive", "negative")
+TUNING_KEYS = ("mode", "lock_after_s", *_RANGES, *_SIDES)
 _LONGEST_LOCK_S = 60
 
 
@@ -40,8 +41,7 @@ def read_tunings(top: Table) -> dict[str, DofTuning]:
     dofs = top.table("dofs")
     if len(dofs.keys) > lib.ML_MAX_DOFS:
         raise top.refusal("dofs", f"at most {lib.ML_MAX_DOFS}")
-    keys = ("mode", "lock_after_s", *_RANGES, *_SIDES)
-    return {dof_name(name): _dof_tuning(dofs.table(name, keys)) for name in dofs.keys}
+    return {dof_name(name): _dof_tuning(dofs.table(name, TUNING_KEYS)) for name in dofs.keys}
 
 
 def _dof_tuning(table: Table) -> DofTuning:

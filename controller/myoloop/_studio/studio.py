@@ -159,7 +159,7 @@ class Studio:
             notes = ""  # the page still has the last wearer's
         saved_rig = self.records.saved_path.with_suffix(".toml")
         if self.records is not before and saved_rig.exists():
-            side = (rig := read_rig(saved_rig)).side
+            side = (rig := read_rig(saved_rig, self.complain)).side
             self._tuner.adopt(rig)
         self.records.note(side, notes)
 

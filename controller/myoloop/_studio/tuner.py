@@ -11,9 +11,9 @@ from myoloop._enums import MODES
 from myoloop._files import replace_file
 from myoloop._movements import tidy
 from myoloop._native import lib
-from myoloop._rigs.reader import TOP_KEYS
+from myoloop._rigs.reader import rig_table
 from myoloop._rigs.rig import Rig
-from myoloop._rigs.table import Table, read_table
+from myoloop._rigs.table import Table
 from myoloop._rigs.tuning import DofTuning, read_tunings, tuning_for_device, tunings_in
 from myoloop._studio.home import Home
 
@@ -21,7 +21,7 @@ from myoloop._studio.home import Home
 class Tuner:
     def __init__(self, home: Home, rig: Rig, rig_file: Path | None, is_papers: bool) -> None:
         self._device, self._is_papers = home.device, is_papers
-        self._rig_contents = read_table(rig_file, TOP_KEYS).contents if rig_file else {}
+        self._rig_contents = rig_table(rig_file, lambda told: None).contents if rig_file else {}
         self._source = rig.source
         own = home.device.tuning()
         self._usual_mode = "position" if is_papers else MODES[own.mode]

@@ -1,7 +1,8 @@
 """All that is chosen for a fitting: the movements, the decoder, the protocol and the test."""
 
 import os
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,8 +56,9 @@ def plan_with(
     test_name: str | None,
     movements: Sequence[str] | None,
     path: Path | None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> Plan:
-    file = PlanFile(path)
+    file = PlanFile(path, warn)
     protocol_name, test_name = protocol_name or file.protocol_name, test_name or file.test_name
     is_from_file = movements is None and file.movements
     movements = file.movements if is_from_file else movements

@@ -1,6 +1,6 @@
 """A TOML file that changes a plan's movements, targets and timings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +19,8 @@ _TEST_NUMBERS = {
 }
 _PROTOCOL_KEYS = ("name", "laps", "effort", *_PROTOCOL_TIMES)
 _TEST_KEYS = ("name", "dofs", "targets", "shape", "repetitions", "order", *_TEST_NUMBERS)
+_TOP_KEYS = ("movements", "protocol", "test")
+_INNER_KEYS = ("movements", *_PROTOCOL_KEYS, *_TEST_KEYS)
 _SHOWN_DOFS = 3
 _MOST_TARGETS = 1000
 
@@ -30,9 +32,9 @@ def _name_in(table: Table, names: Sequence[str]) -> str | None:
 class PlanFile:
     """With no path, it changes nothing."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, warn: Callable[[str], None]) -> None:
         self._path = path
-        top = read_table(path, ("movements", "protocol", "test")) if path else Table({}, "")
+        top = read_table(path, _TOP_KEYS, _INNER_KEYS, warn) if path else Table({}, "")
         with blamed_on(path):
             self._protocol = top.table("protocol", _PROTOCOL_KEYS)
             self._test = top.table("test", _TEST_KEYS)

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from myoloop._calibration import Calibration
+from myoloop._cli.messages import warn
 from myoloop._errors import MyoloopError, blamed_on
 from myoloop._link.host import PRIORITY_REMEDY, has_host_home
 from myoloop._rigs.reader import read_rig
@@ -35,7 +36,7 @@ def measure(
 ) -> Results:
     if not has_host_home() and {"compare", "myo"} & set(parts):
         raise MyoloopError("the real-time loop runs only on Linux: use --only update,bus,loop.")
-    given = read_rig(rig_file)
+    given = read_rig(rig_file, warn)
     default = standard_subject(DEFAULT)
     subject = own_subject(calibration) if calibration else default
     with blamed_on(rig_file or "the usual rig"):

@@ -3,6 +3,7 @@
 import resource
 from pathlib import Path
 
+from myoloop._cli.messages import warn
 from myoloop._cli.screen import Screen, bar
 from myoloop._errors import MyoloopError
 from myoloop._rigs.reader import read_rig
@@ -15,7 +16,7 @@ _WARM_SHARE = 0.1
 
 def run_and_report(hours: float, seed: int, rig_file: Path | None) -> bool:
     """Returns whether nothing unsafe happened."""
-    rig = read_rig(rig_file)
+    rig = read_rig(rig_file, warn)
     if not 0.01 <= hours <= 1000:
         raise MyoloopError(f"--hours cannot be {hours:g}: use 0.01 to 1000.")
     first = rig.hand.joints[0] if rig.hand and rig.hand.joints else None

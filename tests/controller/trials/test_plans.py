@@ -120,3 +120,18 @@ def test_a_mistake_in_a_file_is_named_with_the_file(tmp_path, text, expected):
     (file := tmp_path / "plan.toml").write_text(text)
     with pytest.raises(MyoloopError, match=f"plan.toml.*{expected}"):
         plan(file=file)
+
+
+@pytest.mark.parametrize(
+    "line", ["test.tolerance: 0.1", "movements close, open, flexion", "protocol laps 2", "laps: 2"]
+)
+def test_a_line_that_could_be_a_setting_is_never_taken_for_a_title(tmp_path, line):
+    (file := tmp_path / "plan.toml").write_text(f"{line}\n[test]\ndwell_s = 2")
+    with pytest.raises(MyoloopError, match=r"line 1, .* is not valid TOML"):
+        plan(file=file)
+
+
+def test_a_title_is_skipped_with_a_warning(tmp_path):
+    (file := tmp_path / "plan.toml").write_text("Test plan for Tuesday\n[test]\ndwell_s = 2")
+    with pytest.warns(UserWarning, match="line 1, .* is skipped as a title"):
+        assert plan(file=file).test.dwell_s == 2
