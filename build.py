@@ -82,7 +82,7 @@ def set_up(extra: str = "") -> None:
     stamp = VENV / f"installed-{extra or 'base'}"
     packaging = [Path("pyproject.toml"), Path("native/build_cffi.py")]
     wanted = fingerprint(packaging + c_files())
-    is_built = any((ROOT / "controller/myoloop").glob("_native.abi3.*"))
+    is_built = any((ROOT / "controller/myoloop/_device").glob("_native.abi3.*"))
     if is_built and stamp.exists() and stamp.read_text() == wanted:
         return
     check_toolchain()

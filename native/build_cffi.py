@@ -1,4 +1,4 @@
-"""Builds the device as `myoloop._native`, with declarations taken from its own headers."""
+"""Builds the device as `myoloop._device._native`, with declarations taken from its own headers."""
 
 import re
 import shlex
@@ -47,7 +47,7 @@ expanded: set[Path] = set()
 builder.cdef("#define ML_LANES 8\n")  # as in base/lanes.h, on any host
 builder.cdef("".join(declarations(header, expanded) for header in headers))
 builder.set_source(
-    "myoloop._native",
+    "myoloop._device._native",
     "".join(f'#include "{header.relative_to(NATIVE).as_posix()}"\n' for header in headers),
     sources=[path.as_posix() for path in files(".c")],
     depends=[path.as_posix() for path in files(".h")],

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from support.needs import ROOT, need_tool
 from support.paths import CASES, troubled_case
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from myoloop import decode, plan, run_protocol
-from myoloop._movements import parse_movement
+from myoloop._device.movements import parse_movement
 from myoloop_sim.closed_loop.rehearsal import Person, kanoga_takes
 from support.needs import need_data
 

@@ -26,7 +26,7 @@ def test_the_demo_runs_from_an_installed_wheel(tmp_path):
     python("-m", "pip", "install", "--no-deps", "--target", "site", *tmp_path.glob("dist/*.whl"))
 
     installed = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    where = "import myoloop._native as a, myoloop_sim as b; print(a.__file__, b.__file__)"
+    where = "import myoloop._device._native as a, myoloop_sim as b; print(a.__file__, b.__file__)"
     assert python("-c", where, env=installed).count(str(tmp_path / "site")) == 2
     for name in ("_studio/page/main.js", "_reports/report.html.jinja"):
         assert (tmp_path / "site/myoloop" / name).exists()

@@ -25,7 +25,7 @@ def test_the_device_is_clean_under_asan_and_ubsan(tmp_path):
         text=True,
     )
     assert built.returncode == 0, built.stderr
-    assert b"__ubsan_handle_mul_overflow" in next(tmp_path.glob("myoloop/*.so")).read_bytes()
+    assert b"__ubsan_handle_mul_overflow" in next(tmp_path.glob("myoloop/_device/*.so")).read_bytes()
 
     environment = os.environ | {
         "PYTHONPATH": str(tmp_path),
@@ -34,7 +34,7 @@ def test_the_device_is_clean_under_asan_and_ubsan(tmp_path):
         "ASAN_OPTIONS": "detect_leaks=0",  # the interpreter's own; the device has no heap
     }
     script = (
-        "import sys, pytest, myoloop._native as native;"
+        "import sys, pytest, myoloop._device._native as native;"
         f"assert native.__file__.startswith({str(tmp_path)!r});"
         "sys.exit(pytest.main(['-qx', '--capture=sys', '-p', 'no:cacheprovider', 'tests/native',"
         # These are slow, and the fuzzers run the same code under the same sanitizers.

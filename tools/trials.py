@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import myoloop
-from myoloop._fitting.blank import with_method
-from myoloop._fitting.settings import Method
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import parse_movement
-from myoloop._recordings.kanoga import HOLD_S, MOVEMENTS
+from myoloop._device.movements import parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._io.recordings.kanoga import HOLD_S, MOVEMENTS
+from myoloop._training.settings import Method
+from myoloop._training.untrained import with_method
 
 Array = NDArray[np.float64]
 Figures = dict[str, float]

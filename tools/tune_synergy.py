@@ -4,7 +4,7 @@
     python tools/tune_synergy.py tune DATA [--generations N]
 
 DATA is the folder that docs/testing.md describes. Tuning starts from the shipped recipe, and prints
-a new one for controller/myoloop/_fitting/recipe.py. It needs `pip install ".[tune]"`.
+a new one for controller/myoloop/_training/recipe.py. It needs `pip install ".[tune]"`.
 """
 
 import argparse
@@ -18,8 +18,8 @@ from statistics import fmean, pstdev
 
 import numpy as np
 
-from myoloop._fitting.recipe import Recipe
-from myoloop._fitting.settings import Method
+from myoloop._training.recipe import Recipe
+from myoloop._training.settings import Method
 from trials import Array, Figures, fidgeting, holds, later_days, refreshed_days
 
 _SEEDS = range(5)

@@ -7,21 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration, load
-    from myoloop._decoding import Decisions, Decoder, decode
-    from myoloop._errors import MyoloopError
-    from myoloop._fitting.takes import Take
-    from myoloop._fitting.training import train
-    from myoloop._fitting.updating import update
-    from myoloop._movements import Dof
-    from myoloop._sources.registry import open_source
-    from myoloop._sources.source import Source
-    from myoloop._trials.measures import Measures
-    from myoloop._trials.plan import Plan, plan
-    from myoloop._trials.runs import run_protocol, run_target_test
-    from myoloop._trials.targets import TargetTest
-    from myoloop._trials.trial import Trial
-    from myoloop._verdict.verdict import Verdict
+    from myoloop._base.errors import MyoloopError
+    from myoloop._device.calibration import Calibration, load
+    from myoloop._device.decoding import Decisions, Decoder, decode
+    from myoloop._device.movements import Dof
+    from myoloop._io.sources.registry import open_source
+    from myoloop._io.sources.source import Source
+    from myoloop._session.trials.measures import Measures
+    from myoloop._session.trials.plan import Plan, plan
+    from myoloop._session.trials.runs import run_protocol, run_target_test
+    from myoloop._session.trials.targets import TargetTest
+    from myoloop._session.trials.trial import Trial
+    from myoloop._training.takes import Take
+    from myoloop._training.training import train
+    from myoloop._training.updating import update
+    from myoloop._training.verdict.verdict import Verdict
 
 __all__ = [
     "Calibration",
@@ -48,26 +48,26 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without NumPy.
 _MODULES = {
-    "Calibration": "_calibration",
-    "Decisions": "_decoding",
-    "Decoder": "_decoding",
-    "Dof": "_movements",
-    "Measures": "_trials.measures",
-    "MyoloopError": "_errors",
-    "Plan": "_trials.plan",
-    "Source": "_sources.source",
-    "Take": "_fitting.takes",
-    "TargetTest": "_trials.targets",
-    "Trial": "_trials.trial",
-    "Verdict": "_verdict.verdict",
-    "decode": "_decoding",
-    "load": "_calibration",
-    "open_source": "_sources.registry",
-    "plan": "_trials.plan",
-    "run_protocol": "_trials.runs",
-    "run_target_test": "_trials.runs",
-    "train": "_fitting.training",
-    "update": "_fitting.updating",
+    "Calibration": "_device.calibration",
+    "Decisions": "_device.decoding",
+    "Decoder": "_device.decoding",
+    "Dof": "_device.movements",
+    "Measures": "_session.trials.measures",
+    "MyoloopError": "_base.errors",
+    "Plan": "_session.trials.plan",
+    "Source": "_io.sources.source",
+    "Take": "_training.takes",
+    "TargetTest": "_session.trials.targets",
+    "Trial": "_session.trials.trial",
+    "Verdict": "_training.verdict.verdict",
+    "decode": "_device.decoding",
+    "load": "_device.calibration",
+    "open_source": "_io.sources.registry",
+    "plan": "_session.trials.plan",
+    "run_protocol": "_session.trials.runs",
+    "run_target_test": "_session.trials.runs",
+    "train": "_training.training",
+    "update": "_training.updating",
 }
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a user's type check

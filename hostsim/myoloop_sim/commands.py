@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli import options, planning
 from myoloop._cli.messages import say, warn
 from myoloop._cli.method_options import with_method_options
 from myoloop._cli.reading_options import with_reading_options
-from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
-    from myoloop._fitting.settings import Method
-    from myoloop._recordings import Reading
+    from myoloop._io.recordings import Reading
+    from myoloop._training.settings import Method
 
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Which wearer.")]
 
@@ -105,11 +105,11 @@ def rehearse(
     rig_file: options.RigFile = None,
 ) -> None:
     """Run a protocol and a target test on simulated wearers, with no screen."""
-    from myoloop._fitting.takes import read_takes
-    from myoloop._movements import known_dofs
-    from myoloop._reports.columns import measure_rows
-    from myoloop._rigs.reader import read_rig
-    from myoloop._trials.plan import plan_with
+    from myoloop._device.movements import known_dofs
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._session.reports.columns import measure_rows
+    from myoloop._session.trials.plan import plan_with
+    from myoloop._training.takes import read_takes
     from myoloop_sim.closed_loop import rehearsal
 
     settings = options.settings_from(method, preset, mains, dofs, None, read_rig(rig_file, warn))

@@ -3,19 +3,19 @@
 import time
 from statistics import fmean
 
-from myoloop._calibration import Calibration
 from myoloop._cli.messages import say
 from myoloop._cli.run import announce
 from myoloop._cli.screen import REFRESH_S, Screen
 from myoloop._cli.views import fitting_view, summary, wearing_view
-from myoloop._fitting.guided import Guide, Progress, prepare
-from myoloop._fitting.settings import Settings
-from myoloop._fitting.training import train_in
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import REST
-from myoloop._rigs.rig import EMULATED, Rig
-from myoloop._wearing.snapshot import Snapshot
-from myoloop._wearing.wearing import Wearing
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import REST
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.rigs.rig import EMULATED, Rig
+from myoloop._session.calibrating.guide import Guide, Progress, prepare
+from myoloop._session.wearing.snapshot import Snapshot
+from myoloop._session.wearing.wearing import Wearing
+from myoloop._training.settings import Settings
+from myoloop._training.training import train_in
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 

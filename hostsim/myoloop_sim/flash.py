@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from myoloop._errors import MyoloopError
-from myoloop._files import replace_file
-from myoloop._native import ffi, lib
+from myoloop._base.errors import MyoloopError
+from myoloop._base.files import replace_file
+from myoloop._device._native import ffi, lib
 
 SECTOR_BYTES = 384 * 1024  # three of an STM32F405's large sectors
 _BLANK = b"\xff"

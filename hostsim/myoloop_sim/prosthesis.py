@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from myoloop._calibration import Calibration
-from myoloop._fitting.methods import BOARD_BYTES
-from myoloop._link.native import NativeDevice
-from myoloop._link.virtual import DirectDevice
-from myoloop._native import ffi, lib
-from myoloop._rigs.rig import Rig
-from myoloop._samples import Values
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.platforms.native import NativeDevice
+from myoloop._device.platforms.virtual import DirectDevice
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.samples import Values
+from myoloop._training.methods import BOARD_BYTES
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import EMULATORS, Emulator
 from myoloop_sim.wearer import FULL_SCALE, Anatomy

@@ -5,16 +5,16 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
+from myoloop._base.errors import MyoloopError, quoted
 from myoloop._cli.messages import say, warn
-from myoloop._enums import REASONS, text_of
-from myoloop._errors import MyoloopError, quoted
-from myoloop._explanations import explain_reason
-from myoloop._fitting.guided import prepare
-from myoloop._fitting.settings import Settings
-from myoloop._movements import REST
-from myoloop._native import lib
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import SERVO_JOINTS, Rig
+from myoloop._device._native import lib
+from myoloop._device.enums import REASONS, text_of
+from myoloop._device.explanations import explain_reason
+from myoloop._device.movements import REST
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import SERVO_JOINTS, Rig
+from myoloop._session.calibrating.guide import prepare
+from myoloop._training.settings import Settings
 from myoloop_sim.flash import Flash, flash_in
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.hands.server import Peer

@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 
-from myoloop._errors import MyoloopError, blamed_on, listed, quoted
-from myoloop._fitting.cuts import cuts_of
-from myoloop._fitting.takes import Gathered, read_takes
-from myoloop._movements import REST, Dof
-from myoloop._native import lib
-from myoloop._presets import usual_raw_preset
-from myoloop._samples import Values, check_rate
-from myoloop._sources.pacing import Pacer
-from myoloop._sources.source import Source
-from myoloop._trials.scene import Scene
+from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
+from myoloop._device._native import lib
+from myoloop._device.movements import REST, Dof
+from myoloop._device.presets import usual_raw_preset
+from myoloop._device.samples import Values, check_rate
+from myoloop._io.sources.sample_timer import Pacer
+from myoloop._io.sources.source import Source
+from myoloop._session.trials.scene import Scene
+from myoloop._training.cuts import cuts_of
+from myoloop._training.takes import Gathered, read_takes
 from myoloop_sim.closed_loop.habits import Habits
 from myoloop_sim.closed_loop.pilot import Pilot
 from myoloop_sim.closed_loop.recorded import RecordedArm

@@ -11,15 +11,15 @@ from typing import Annotated, Any
 
 import typer
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli import options
 from myoloop._cli.messages import say, warn
-from myoloop._errors import MyoloopError
-from myoloop._fitting.blank import Signal
-from myoloop._fitting.guided import prepare
-from myoloop._fitting.methods import BOARD_BYTES
-from myoloop._fitting.settings import Method
-from myoloop._native import ffi, lib
-from myoloop._rigs.reader import read_rig
+from myoloop._device._native import ffi, lib
+from myoloop._device.rigs.reader import read_rig
+from myoloop._session.calibrating.guide import prepare
+from myoloop._training.methods import BOARD_BYTES
+from myoloop._training.settings import Method
+from myoloop._training.untrained import Signal
 from myoloop_sim.prosthesis import settings_of
 
 HERE = Path(__file__).resolve().parent

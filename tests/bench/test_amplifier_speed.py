@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._capture.tape import Tape
-from myoloop._sources.registry import open_source
+from myoloop._io.capture.tape import Tape
+from myoloop._io.sources.registry import open_source
 from myoloop_sim.sensors.amplifiers import Quattrocento
 from myoloop_sim.sensors.loopback import HOST, listening
 from myoloop_sim.wearer import Anatomy, Wearer

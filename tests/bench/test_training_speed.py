@@ -3,8 +3,8 @@
 import pytest
 
 import myoloop
-from myoloop._enums import METHODS
-from myoloop._link.virtual import VirtualDevice
+from myoloop._device.enums import METHODS
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import MOVEMENTS, takes_of
 

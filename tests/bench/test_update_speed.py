@@ -13,7 +13,7 @@ import pytest
 from scipy import signal
 
 import myoloop
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import MOVEMENTS, takes_of
 

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from myoloop import load
-from myoloop._link.remote import SerialDevice
+from myoloop._device.platforms.remote import SerialDevice
 from myoloop_sim.flash import Flash
 from support.board import calibrated, served
 from support.command import started

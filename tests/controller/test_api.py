@@ -6,7 +6,7 @@ import pytest
 
 import myoloop
 from myoloop import MyoloopError, Take
-from myoloop._presets import choose_preset
+from myoloop._device.presets import choose_preset
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
 from support.needs import ROOT

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._fitting.guided import Guide, prepare
-from myoloop._fitting.settings import Settings
-from myoloop._fitting.training import train_in
-from myoloop._link.virtual import VirtualDevice
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._session.calibrating.guide import Guide, prepare
+from myoloop._training.settings import Settings
+from myoloop._training.training import train_in
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
 

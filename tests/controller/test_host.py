@@ -4,12 +4,12 @@ import sys
 
 import pytest
 
-from myoloop._link.host import HostDevice
-from myoloop._native import lib
-from myoloop._ports import open_port
-from myoloop._rigs.rig import Rig
-from myoloop._samples import to_counts
-from myoloop._wearing.wearing import Wearing
+from myoloop._base.ports import open_port
+from myoloop._device._native import lib
+from myoloop._device.platforms.host import HostDevice
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.samples import to_counts
+from myoloop._session.wearing.wearing import Wearing
 from myoloop_sim.hands import serve_ability
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy

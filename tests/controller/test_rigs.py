@@ -1,10 +1,10 @@
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._native import lib
-from myoloop._rigs.layout import Layout
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import lib
+from myoloop._device.rigs.layout import Layout
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Rig
 from support.command import myoloop
 from support.needs import ROOT
 

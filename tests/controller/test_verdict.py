@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._enums import METHODS
-from myoloop._movements import directions, parse_movement
+from myoloop._device.enums import METHODS
+from myoloop._device.movements import directions, parse_movement
 from myoloop_sim.wearer import Wearer
 from support.synthetic import MOVEMENTS, blank, performance, takes_of, trained
 

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from myoloop._link.device import Device
+from myoloop._device.link.device import Device
 from myoloop_sim.prosthesis import TICK_S
 
 LINK_BYTES_IN_A_TICK = 1000  # at 1 Mbaud

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from firmware.counting import counted
-from myoloop._fitting.guided import prepare
-from myoloop._fitting.methods import BOARD_BYTES
-from myoloop._fitting.settings import Settings
-from myoloop._movements import parse_movement
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.movements import parse_movement
+from myoloop._session.calibrating.guide import prepare
+from myoloop._training.methods import BOARD_BYTES
+from myoloop._training.settings import Settings
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer

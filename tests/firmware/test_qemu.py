@@ -11,13 +11,13 @@ import pytest
 
 import myoloop as api
 from firmware.twins import twins
-from myoloop._fitting.cuts import cuts_of
-from myoloop._fitting.settings import Settings
-from myoloop._fitting.training import blank_for, train_in
-from myoloop._flashing import store
-from myoloop._link.frames import sample_payloads
-from myoloop._link.virtual import DECISION, VirtualDevice
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.frames import sample_payloads
+from myoloop._device.platforms.virtual import DECISION, VirtualDevice
+from myoloop._training.cuts import cuts_of
+from myoloop._training.flashing import store
+from myoloop._training.settings import Settings
+from myoloop._training.training import blank_for, train_in
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from support.command import myoloop, refusal

@@ -9,9 +9,9 @@ import pytest
 
 import myoloop
 from firmware.renode import renode
-from myoloop._flashing import check_sensor, flash
-from myoloop._native import lib
-from myoloop._sources.board import DeviceSensor
+from myoloop._device._native import lib
+from myoloop._io.sources.board import DeviceSensor
+from myoloop._training.flashing import check_sensor, flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.prosthesis import TICK_S
 from myoloop_sim.wearer import Anatomy, Wearer

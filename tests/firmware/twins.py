@@ -2,12 +2,12 @@
 
 from contextlib import contextmanager
 
-from myoloop._fitting.methods import BOARD_BYTES
-from myoloop._link.device import Device
-from myoloop._link.frames import Frame, FrameReader, encode
-from myoloop._link.native import NativeDevice
-from myoloop._native import ffi, lib
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.device import Device
+from myoloop._device.link.frames import Frame, FrameReader, encode
+from myoloop._device.platforms.native import NativeDevice
+from myoloop._device.rigs.rig import Rig
+from myoloop._training.methods import BOARD_BYTES
 from myoloop_sim.prosthesis import TICK_S, settings_of
 from myoloop_sim.qemu import emulated
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 import myoloop
-from myoloop._enums import METHODS
-from myoloop._link.frames import Frame, encode, pack, sample_payloads, unpack
-from myoloop._native import ffi, lib
-from myoloop._rigs.rig import Rig
-from myoloop._rigs.tuning import DofTuning
+from myoloop._device._native import ffi, lib
+from myoloop._device.enums import METHODS
+from myoloop._device.link.frames import Frame, encode, pack, sample_payloads, unpack
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.rigs.tuning import DofTuning
 from myoloop_sim.hands import bridge_frames, feetech_packets
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.hand_bench import Bench, Port

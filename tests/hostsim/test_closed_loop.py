@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, Take, open_source
-from myoloop._fitting.takes import Gathered
-from myoloop._movements import STANDARD_DOFS
-from myoloop._trials.scene import Scene
+from myoloop._device.movements import STANDARD_DOFS
+from myoloop._session.trials.scene import Scene
+from myoloop._training.takes import Gathered
 from myoloop_sim.closed_loop.habits import Habits
 from myoloop_sim.closed_loop.pilot import Pilot
 from myoloop_sim.source import wearer_of

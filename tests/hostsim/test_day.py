@@ -4,10 +4,10 @@ from collections import Counter
 
 import pytest
 
-from myoloop._native import ffi, lib
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Rig
-from myoloop._rigs.tuning import DofTuning
+from myoloop._device._native import ffi, lib
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.rigs.tuning import DofTuning
 from myoloop_sim.day import judge
 from myoloop_sim.day.day import Day
 from myoloop_sim.day.mishaps import HARDWARE_MISHAPS

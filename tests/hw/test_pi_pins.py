@@ -7,11 +7,11 @@ from itertools import groupby
 import pytest
 from gpiozero import Device
 
-from myoloop._link.host import HostDevice
-from myoloop._native import lib
-from myoloop._rigs.rig import Rig
-from myoloop._wearing.panel import Panel
-from myoloop._wearing.wearing import Wearing
+from myoloop._device._native import lib
+from myoloop._device.platforms.host import HostDevice
+from myoloop._device.rigs.rig import Rig
+from myoloop._session.wearing.panel import Panel
+from myoloop._session.wearing.wearing import Wearing
 from myoloop_sim.hands import AbilityHand, PtyServer
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy

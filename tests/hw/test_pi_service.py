@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from support.needs import ROOT
 from support.pi_bench import WIRING
 

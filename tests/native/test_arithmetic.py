@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 
 
 @given(st.integers(0, 2**64 - 1))

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._link.frames import Frame, FrameReader, encode, pack, sample_payloads
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.frames import Frame, FrameReader, encode, pack, sample_payloads
+from myoloop._device.platforms.virtual import VirtualDevice
 from support.reference import direct_form
 from support.synthetic import performance, trained
 

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._calibration import aligned_memory
-from myoloop._enums import METHODS
-from myoloop._link.refusals import RefusedError
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import STANDARD_DOFS
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import aligned_memory
+from myoloop._device.enums import METHODS
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.movements import STANDARD_DOFS
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop_sim.wearer import Wearer
 from support.needs import ROOT
 from support.synthetic import blank, performance, takes_of, tampered, trained

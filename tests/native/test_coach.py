@@ -5,10 +5,10 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from myoloop._enums import COACH_PHASES
-from myoloop._fitting.settings import Settings
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.enums import COACH_PHASES
+from myoloop._device.link.refusals import RefusedError
+from myoloop._training.settings import Settings
 from support.pupil import Pupil, usual_blank
 from support.synthetic import MOVEMENTS, trained
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._link.refusals import RefusedError
-from myoloop._native import ffi, lib
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Rig
 from support.arm import Arm
 from support.goals import commanded_goals
 from support.needs import ROOT

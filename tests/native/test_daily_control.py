@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from myoloop._enums import GRIPS
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
-from myoloop._rigs.rig import Limb, Rig
-from myoloop._rigs.tuning import DofTuning, Response
+from myoloop._device._native import lib
+from myoloop._device.enums import GRIPS
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.rigs.rig import Limb, Rig
+from myoloop._device.rigs.tuning import DofTuning, Response
 from support.arm import Arm
 from support.synthetic import MOVEMENTS, trained
 

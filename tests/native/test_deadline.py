@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
 MS = 1_000_000

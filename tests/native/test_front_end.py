@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import ffi, lib
-from myoloop._presets import PRESETS
-from myoloop._samples import to_counts
+from myoloop._device._native import ffi, lib
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.presets import PRESETS
+from myoloop._device.samples import to_counts
 from support import reference
 from support.data import flexemg_trial
 from support.synthetic import blank, performance, trained

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 from support.needs import ROOT, need_tool
 
 FREE = (lib.ML_REASON_NONE, lib.ML_REASON_JOGGING, lib.ML_REASON_COACHING)

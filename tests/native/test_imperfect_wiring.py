@@ -4,7 +4,7 @@ from collections import deque
 
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from support.arm import Arm
 
 

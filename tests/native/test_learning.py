@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._link.frames import pack
-from myoloop._link.refusals import RefusedError
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.link.frames import pack
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop_sim.wearer import Wearer
 from support.synthetic import blank, performance, takes_of, trained
 

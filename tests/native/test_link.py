@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._calibration import aligned_memory
-from myoloop._link.device import Device
-from myoloop._link.frames import Frame, FrameReader, encode, pack, sample_payloads
-from myoloop._link.refusals import RefusedError
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import ffi, lib
-from myoloop._samples import to_counts
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import aligned_memory
+from myoloop._device.link.device import Device
+from myoloop._device.link.frames import Frame, FrameReader, encode, pack, sample_payloads
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.samples import to_counts
 from support.synthetic import blank, performance, trained
 
 FRAMES = st.builds(Frame, st.integers(0, 255), st.integers(0, 255), st.binary(max_size=60))

@@ -7,9 +7,9 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import myoloop
-from myoloop._fitting.alphas import fit_alphas
-from myoloop._movements import parse_movement
-from myoloop._recordings.kanoga import HOLD_S, MOVEMENTS
+from myoloop._device.movements import parse_movement
+from myoloop._io.recordings.kanoga import HOLD_S, MOVEMENTS
+from myoloop._training.alphas import fit_alphas
 from support import methods
 from support.data import kanoga_trial
 

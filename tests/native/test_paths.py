@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import lib
-from myoloop._samples import to_counts
+from myoloop._device._native import lib
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.samples import to_counts
 from support.paths import CASES, troubled_case
 from support.synthetic import performance, trained
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
-from myoloop._rigs.rig import SERVO_JOINTS, Limb, Rig
+from myoloop._device._native import lib
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.rigs.rig import SERVO_JOINTS, Limb, Rig
 from myoloop_sim.hands import dynamixel_packets as packets
 from myoloop_sim.hands import feetech_servo
 from myoloop_sim.hands.dynamixel_servo import Register

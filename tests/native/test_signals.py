@@ -2,8 +2,8 @@
 
 import pytest
 
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.link.refusals import RefusedError
 from myoloop_sim.flash import Flash
 from support.arm import Arm
 from support.board import calibrated

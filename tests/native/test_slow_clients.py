@@ -2,10 +2,10 @@
 
 import pytest
 
-from myoloop._fitting.cuts import cuts_of
-from myoloop._fitting.settings import Method, Settings
-from myoloop._fitting.training import blank_for, train_in
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._training.cuts import cuts_of
+from myoloop._training.settings import Method, Settings
+from myoloop._training.training import blank_for, train_in
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Wearer
 from support.board import calibrated

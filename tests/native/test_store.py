@@ -7,12 +7,12 @@ from unittest.mock import patch
 import pytest
 
 import myoloop
-from myoloop._fitting.blank import with_method
-from myoloop._fitting.settings import Method
-from myoloop._link.frames import pack
-from myoloop._link.refusals import RefusedError
-from myoloop._native import ffi, lib
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.frames import pack
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.rigs.rig import Rig
+from myoloop._training.settings import Method
+from myoloop._training.untrained import with_method
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand
 from myoloop_sim.prosthesis import Prosthesis
@@ -26,7 +26,7 @@ CURRENT, PREVIOUS, FITTING = lib.ML_SLOT_CURRENT, lib.ML_SLOT_PREVIOUS, lib.ML_S
 
 @cache
 def small(number):
-    with patch("myoloop._fitting.blank._USUAL_CAPACITY", 2):
+    with patch("myoloop._training.untrained._USUAL_CAPACITY", 2):
         takes = takes_of(Wearer(Anatomy(2, seed=number)), ("rest", "close"), 1)
         return myoloop.train(takes, 200, method="ridge")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._enums import METHODS
-from myoloop._link.virtual import VirtualDevice
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.enums import METHODS
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop_sim.electrodes import CHANNEL_FAULTS, spoil
 from myoloop_sim.wearer import FULL_SCALE, Anatomy, Wearer
 from support import reference

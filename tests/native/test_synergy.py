@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._movements import STANDARD_DOFS, directions, parse_movement
+from myoloop._device.movements import STANDARD_DOFS, directions, parse_movement
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
 from support.synthetic import MOVEMENTS, performance, takes_of, trained

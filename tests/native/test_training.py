@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._link.frames import pack
-from myoloop._link.refusals import RefusedError
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import parse_movement
-from myoloop._native import ffi, lib
-from myoloop._samples import to_counts
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.frames import pack
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.movements import parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.samples import to_counts
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from myoloop._enums import FAULTS, REASONS
-from myoloop._native import lib
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import lib
+from myoloop._device.enums import FAULTS, REASONS
+from myoloop._device.rigs.rig import Rig
 from myoloop_sim.electrodes import spoil
 from myoloop_sim.hands import AbilityHand
 from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of

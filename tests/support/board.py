@@ -1,6 +1,6 @@
 """A simulated device behind a pty."""
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.serving import ServedProsthesis

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.io import loadmat
 
-from myoloop._recordings.kanoga import HOLD_S, MOVEMENTS
+from myoloop._io.recordings.kanoga import HOLD_S, MOVEMENTS
 from support.needs import need_data
 
 KANOGA_SINGLES = ("rest", "flexion", "extension", "pronation", "supination", "close")

@@ -4,8 +4,8 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
 
-from myoloop._enums import FAULTS, flagged
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.enums import FAULTS, flagged
 from myoloop_sim.hands import EMULATORS
 from support.bridge_program import BridgeProgram
 from support.goals import commanded_goals

@@ -8,7 +8,7 @@ from itertools import count, product
 
 import numpy as np
 
-from myoloop._fitting.recipe import Recipe
+from myoloop._training.recipe import Recipe
 from support import reference
 
 PAPER_ALPHAS = {2: 0.5301, 3: 0.3714, 4: 0.2863}

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import myoloop
-from myoloop._native import ffi, lib
-from myoloop._sources.myo import protocol
-from myoloop._sources.myo.stream import Stream
-from myoloop._sources.timeline import Timeline
+from myoloop._device._native import ffi, lib
+from myoloop._io.sources.myo import protocol
+from myoloop._io.sources.myo.stream import Stream
+from myoloop._io.sources.timeline import Timeline
 from myoloop_sim.prosthesis import TICK_S, Prosthesis
 from myoloop_sim.sensors.myo import Armband
 from myoloop_sim.sensors.myo_signal import WEARER_UNITS_PER_COUNT, as_counts, looping

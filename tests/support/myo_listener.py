@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from myoloop._sources.registry import open_source
+from myoloop._io.sources.registry import open_source
 from support.myo_bench import numbers_in
 
 

@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from myoloop._fitting.settings import Method, Settings
-from myoloop._fitting.takes import Gathered
-from myoloop._fitting.training import train_with
-from myoloop._native import lib
-from myoloop._rigs.layout import Layout
+from myoloop._device._native import lib
+from myoloop._device.rigs.layout import Layout
+from myoloop._training.settings import Method, Settings
+from myoloop._training.takes import Gathered
+from myoloop._training.training import train_with
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import takes_of
 

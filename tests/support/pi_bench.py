@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.hands import AbilityHand
 from myoloop_sim.prosthesis import TICK_S
 from myoloop_sim.source import LiveWearer
@@ -18,7 +18,7 @@ from support.pupil import SECOND_HOLD_S
 
 PINS = {"release": 17, "mode": 27, "buzzer": 22, "light": 23}
 WIRING = ",".join(f"{name}={pin}" for name, pin in PINS.items())
-_SLEEPERS = ("myoloop._sources.pacing", "myoloop._wearing.panel")
+_SLEEPERS = ("myoloop._io.sources.sample_timer", "myoloop._session.wearing.panel")
 
 
 class VirtualTime:
@@ -86,7 +86,7 @@ class Bench:
         os.set_blocking(self._cable, False)
         read = LiveWearer.read
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("myoloop._link.host.lib", self._lib)
+            patch.setattr("myoloop._device.platforms.host.lib", self._lib)
             for module in _SLEEPERS:
                 patch.setattr(f"{module}.time", self._time)
             patch.setattr(LiveWearer, "read", lambda w: None if self._has_ended else read(w))

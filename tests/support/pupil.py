@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from myoloop._enums import COACH_PHASES, ERRORS
-from myoloop._fitting.guided import prepare
-from myoloop._fitting.settings import Settings
-from myoloop._flashing import flash
-from myoloop._native import lib
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import lib
+from myoloop._device.enums import COACH_PHASES, ERRORS
+from myoloop._device.rigs.rig import Rig
+from myoloop._session.calibrating.guide import prepare
+from myoloop._training.flashing import flash
+from myoloop._training.settings import Settings
 from myoloop_sim.flash import SECTOR_BYTES, Flash
 from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
 from myoloop_sim.source import LiveWearer

@@ -4,13 +4,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from myoloop import open_source, plan
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Rig
-from myoloop._studio.home import Home
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Rig
+from myoloop._session.trials.loop import virtual_device
+from myoloop._studio.platform import Home
 from myoloop._studio.records import Records
 from myoloop._studio.studio import Studio
 from myoloop._studio.tuner import Tuner
-from myoloop._trials.loop import virtual_device
 from myoloop_sim.flash import Flash
 from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from support.synthetic import trained

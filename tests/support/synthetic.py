@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 import myoloop
-from myoloop._calibration import aligned_memory
-from myoloop._fitting.blank import Signal, blank_calibration
-from myoloop._fitting.settings import Method, Settings
-from myoloop._movements import STANDARD_DOFS
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import aligned_memory
+from myoloop._device.movements import STANDARD_DOFS
+from myoloop._training.settings import Method, Settings
+from myoloop._training.untrained import Signal, blank_calibration
 from myoloop_sim.wearer import Anatomy, Wearer
 
 MOVEMENTS = ("rest", "close", "open", "flexion", "extension")

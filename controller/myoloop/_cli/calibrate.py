@@ -16,9 +16,9 @@ from myoloop._cli.method_options import with_method_options
 from myoloop._cli.verdict import save_and_report
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration
-    from myoloop._fitting.settings import Method
-    from myoloop._link.device import Device
+    from myoloop._device.calibration import Calibration
+    from myoloop._device.link.device import Device
+    from myoloop._training.settings import Method
 
 
 @with_method_options
@@ -40,12 +40,12 @@ def calibrate(
     no_takes: NoTakes = False,
 ) -> None:
     """Cue each movement, and train from the live signal."""
-    from myoloop._calibration import check_destination
-    from myoloop._fitting.guided import prepare, with_shown_preset
-    from myoloop._fitting.training import train_in
-    from myoloop._link.remote import SerialDevice
-    from myoloop._link.virtual import VirtualDevice
-    from myoloop._rigs.reader import read_rig
+    from myoloop._device.calibration import check_destination
+    from myoloop._device.platforms.remote import SerialDevice
+    from myoloop._device.platforms.virtual import VirtualDevice
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._session.calibrating.guide import prepare, with_shown_preset
+    from myoloop._training.training import train_in
 
     rig = read_rig(rig_file, warn)
     settings = options.settings_from(method, preset, mains, dofs, channels, rig)
@@ -69,7 +69,7 @@ def calibrate(
 
 def keep(calibration: "Calibration", path: Path, device: "Device") -> None:
     """In the file first, so that trouble with the device's flash loses nothing."""
-    from myoloop._flashing import store
+    from myoloop._training.flashing import store
 
     save_and_report(calibration, path)
     if device.identity.flash_room_bytes:

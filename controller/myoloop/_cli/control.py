@@ -2,12 +2,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._cli import options
 from myoloop._cli.messages import say
-from myoloop._errors import MyoloopError, listed, quoted
 
 if TYPE_CHECKING:
-    from myoloop._link.device import Device
+    from myoloop._device.link.device import Device
 
 _TASKS = ("refresh", "calibrate")
 _SPARE_RELEASE_S = 0.5
@@ -27,7 +27,7 @@ def control(
     port: options.Port,
 ) -> None:
     """Press a device's buttons, choose its grip, or have it calibrate."""
-    from myoloop._link.remote import SerialDevice
+    from myoloop._device.platforms.remote import SerialDevice
 
     with SerialDevice(port) as device:
         if action.lower() in _TASKS:
@@ -37,7 +37,7 @@ def control(
 
 
 def _coach(device: "Device", task: str) -> None:
-    from myoloop._fitting.coaching import coach
+    from myoloop._session.calibrating.prosthesis_guided import coach
 
     for line in coach(device, task):
         say(line)
@@ -45,8 +45,8 @@ def _coach(device: "Device", task: str) -> None:
 
 
 def act(device: "Device", action: str) -> None:
-    from myoloop._enums import GRIPS, value_of
-    from myoloop._native import lib
+    from myoloop._device._native import lib
+    from myoloop._device.enums import GRIPS, value_of
 
     if action == "release":
         device.press(lib.ML_BUTTON_RELEASE, _opening_s(device))

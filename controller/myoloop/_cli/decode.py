@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError, blamed_on
 from myoloop._cli import options, reading_options
 from myoloop._cli.messages import warn
-from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._decoding import Decisions
+    from myoloop._device.decoding import Decisions
 
 
 def decode(
@@ -23,9 +23,9 @@ def decode(
     variable: reading_options.Variable = None,
 ) -> None:
     """Decode a recording, and print the intent as CSV."""
-    from myoloop._calibration import load_trained
-    from myoloop._decoding import Decoder
-    from myoloop._recordings import Reading, open_recording
+    from myoloop._device.calibration import load_trained
+    from myoloop._device.decoding import Decoder
+    from myoloop._io.recordings import Reading, open_recording
 
     calibration = load_trained(cal)
     recording = open_recording(recording_file, Reading(variable, columns))

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli import options
 from myoloop._cli.messages import printable, say, warn
-from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration
-    from myoloop._doctor.finding import Finding
-    from myoloop._rigs.rig import Rig
+    from myoloop._device.calibration import Calibration
+    from myoloop._device.rigs.rig import Rig
+    from myoloop._session.doctor.finding import Finding
 
 _USUAL_DOFS = ("flexion", "rotation", "grasp")
 
@@ -33,9 +33,9 @@ def doctor(
     ] = False,
 ) -> None:
     """Check the ports, hand and electrodes, and give remedies."""
-    from myoloop._calibration import load
-    from myoloop._doctor.machine import check_ports, check_priority
-    from myoloop._rigs.reader import read_rig
+    from myoloop._device.calibration import load
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._session.doctor.machine import check_ports, check_priority
 
     calibration, rig = load(cal) if cal else None, read_rig(rig_file, warn)
     if rig.limbs or hand or wrist:
@@ -55,7 +55,7 @@ def doctor(
             is_own = port and source_name == "device"
             yield from _signal(f"device:{port}" if is_own else source_name, rate, calibration)
         if jog and not port:
-            from myoloop._doctor.limbs import jog_from_host
+            from myoloop._session.doctor.limbs import jog_from_host
 
             say("Watch each joint as it moves.")
             yield from jog_from_host(rig)
@@ -70,16 +70,16 @@ def doctor(
 
 
 def _limbs(rig: "Rig") -> Iterator["Finding"]:
-    from myoloop._doctor.limbs import check_limb
+    from myoloop._session.doctor.limbs import check_limb
 
     for limb in rig.limbs:
         yield from check_limb(rig, limb)
 
 
 def _signal(name: str, rate_hz: float | None, cal: "Calibration | None") -> Iterator["Finding"]:
-    from myoloop._doctor.finding import Finding
-    from myoloop._doctor.signal import check_source
-    from myoloop._sources.registry import open_source
+    from myoloop._io.sources.registry import open_source
+    from myoloop._session.doctor.finding import Finding
+    from myoloop._session.doctor.signal import check_source
 
     say("Listening to the electrodes: stay relaxed.")
     try:
@@ -92,10 +92,10 @@ def _signal(name: str, rate_hz: float | None, cal: "Calibration | None") -> Iter
 
 
 def _device(port: str, jog: bool) -> Iterator["Finding"]:
-    from myoloop._doctor.board import check_device
-    from myoloop._doctor.finding import Finding
-    from myoloop._doctor.limbs import jog_each
-    from myoloop._link.remote import SerialDevice
+    from myoloop._device.platforms.remote import SerialDevice
+    from myoloop._session.doctor.board import check_device
+    from myoloop._session.doctor.finding import Finding
+    from myoloop._session.doctor.limbs import jog_each
 
     try:
         with SerialDevice(port) as device:

@@ -4,17 +4,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError, listed
 from myoloop._cli import options
 from myoloop._cli.messages import printable, warn
 from myoloop._cli.reading_options import with_reading_options
-from myoloop._errors import MyoloopError, listed
 
 if TYPE_CHECKING:
+    from myoloop._device.movements import Dof
     from myoloop._evaluation.person import Person
     from myoloop._evaluation.study import Plan
-    from myoloop._fitting.takes import Gathered
-    from myoloop._movements import Dof
-    from myoloop._recordings import Reading
+    from myoloop._io.recordings import Reading
+    from myoloop._training.takes import Gathered
 
 
 @with_reading_options
@@ -70,17 +70,17 @@ def evaluate(
     rig_file: options.RigFile = None,
 ) -> None:
     """Compare decoders, by cross-validation over repetitions."""
+    from myoloop._base.files import check_replaceable, check_writable, make_folder
+    from myoloop._device.movements import known_dofs
+    from myoloop._device.rigs.reader import read_rig
     from myoloop._evaluation import svm
     from myoloop._evaluation.candidates import ALL_METHODS, SVM
     from myoloop._evaluation.person import Person
     from myoloop._evaluation.selection import Selection
     from myoloop._evaluation.study import Plan
     from myoloop._evaluation.tables import CSV_HEADER
-    from myoloop._files import check_replaceable, check_writable, make_folder
-    from myoloop._fitting.settings import Method
-    from myoloop._fitting.training import settings_for
-    from myoloop._movements import known_dofs
-    from myoloop._rigs.reader import read_rig
+    from myoloop._training.settings import Method
+    from myoloop._training.training import settings_for
 
     names = list(dict.fromkeys(options.comma_list(methods.lower())))
     if "all" in names:
@@ -125,9 +125,9 @@ def _takes(
     reading: "Reading",
     dofs: list["Dof"],
 ) -> Iterator["Gathered"]:
-    from myoloop._fitting.takes import read_takes, takes_of_listings
-    from myoloop._recordings import kanoga
-    from myoloop._recordings.listing import Listing
+    from myoloop._io.recordings import kanoga
+    from myoloop._io.recordings.listing import Listing
+    from myoloop._training.takes import read_takes, takes_of_listings
 
     if bool(manifests) == bool(kanoga25):
         raise MyoloopError("say whose takes to use: give manifests, or else --kanoga25 FOLDER.")
@@ -141,12 +141,12 @@ def _takes(
 def _run(
     plan: "Plan", people: list["Person"], csv_file: Path | None, plots_folder: Path | None
 ) -> None:
+    from myoloop._base.files import replace_file
     from myoloop._cli.screen import Screen, bar
     from myoloop._evaluation.selection import choose
     from myoloop._evaluation.study import run
     from myoloop._evaluation.summary import summarise
     from myoloop._evaluation.tables import table, tidy_csv
-    from myoloop._files import replace_file
 
     for person in people:
         if untested := person.untested_movements:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._cli import options
 from myoloop._cli.messages import say, warn
-from myoloop._errors import MyoloopError, listed, quoted
 
 
 def flash(
@@ -23,22 +23,22 @@ def flash(
     ] = False,
 ) -> None:
     """Store a calibration and a rig in a device, and verify it."""
-    from myoloop import _flashing
-    from myoloop._calibration import load_trained
-    from myoloop._link.remote import SerialDevice
-    from myoloop._native import lib
-    from myoloop._rigs.reader import read_rig
+    from myoloop._device._native import lib
+    from myoloop._device.calibration import load_trained
+    from myoloop._device.platforms.remote import SerialDevice
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._training import flashing
 
     calibration, rig = load_trained(cal), replace(read_rig(rig_file, warn), mode=mode)
     with SerialDevice(port) as device:
         if not linked:
-            _flashing.check_sensor(device, calibration)
-        keeps_rig = not rig_file and _flashing.driven_dofs(device)
+            flashing.check_sensor(device, calibration)
+        keeps_rig = not rig_file and flashing.driven_dofs(device)
         if keeps_rig and mode:
             raise MyoloopError("the mode is stored with the rig: give that too (--rig).")
         new_rig = None if keeps_rig else rig.on_board(calibration.dofs)
         is_first = not device.status().stored_slots >> lib.ML_SLOT_FITTING & 1
-        _flashing.flash(device, calibration, new_rig, fitting)
+        flashing.flash(device, calibration, new_rig, fitting)
     also = ", and as the clinic's fitting" * (fitting or is_first)
     say(f"Stored {cal} in {device.name} as its current calibration{also}, and verified it.")
     if new_rig:
@@ -47,7 +47,7 @@ def flash(
 
 
 def _slot(name: str) -> int:
-    from myoloop._enums import SLOTS, value_of
+    from myoloop._device.enums import SLOTS, value_of
 
     known = [slot for slot in SLOTS.values() if slot != "settings"]
     if name.lower() not in known:
@@ -64,10 +64,10 @@ def pull(
     ] = None,
 ) -> None:
     """Read back the calibration that a device is using."""
-    from myoloop._calibration import check_destination
-    from myoloop._link.refusals import RefusedError
-    from myoloop._link.remote import SerialDevice
-    from myoloop._native import lib
+    from myoloop._device._native import lib
+    from myoloop._device.calibration import check_destination
+    from myoloop._device.link.refusals import RefusedError
+    from myoloop._device.platforms.remote import SerialDevice
 
     slot = None if stored is None else _slot(stored)
     check_destination(output)
@@ -90,7 +90,7 @@ def restore(
     port: options.Port,
 ) -> None:
     """Go back to the previous calibration, or the clinic's."""
-    from myoloop._link.remote import SerialDevice
+    from myoloop._device.platforms.remote import SerialDevice
 
     slot = _slot(which)
     with SerialDevice(port) as device, device.paused():

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from myoloop._base.errors import MyoloopError, counted
 from myoloop._cli.messages import say
-from myoloop._counting import counted
-from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration
-    from myoloop._fitting.takes import Take
-    from myoloop._link.device import Device
-    from myoloop._sources.source import Source
+    from myoloop._device.calibration import Calibration
+    from myoloop._device.link.device import Device
+    from myoloop._io.sources.source import Source
+    from myoloop._training.takes import Take
 
 Repetitions = Annotated[int, Option(min=1, max=100, metavar="N", help="Takes of each.")]
 TakesFolder = Annotated[
@@ -28,7 +27,7 @@ NoTakes = Annotated[bool, Option("--no-takes", help="Keep no raw EMG.")]
 
 
 def takes_folder_for(calibration: Path, chosen: Path | None, is_unwanted: bool) -> Path | None:
-    from myoloop._capture.folder import check_folder, folder_beside
+    from myoloop._io.capture.folder import check_folder, folder_beside
 
     if is_unwanted:
         if chosen:
@@ -43,8 +42,8 @@ def connected(
     name: str, rate_hz: float | None, channels: int | None = None, device: "Device | None" = None
 ) -> Iterator["Source"]:
     """A source whose samples are coming, at the rate that was asked for."""
-    from myoloop._samples import rates_agree
-    from myoloop._sources.registry import open_source
+    from myoloop._device.samples import rates_agree
+    from myoloop._io.sources.registry import open_source
 
     with open_source(name, rate_hz, channels, device) as source:
         if rate_hz and not channels and not rates_agree(source.rate_hz, rate_hz):
@@ -74,10 +73,10 @@ def guide(
     preset: str | None = None,
 ) -> list["Take"]:
     """Unless the takes must be kept, a disk that fails does not waste the wearer's effort."""
-    from myoloop._capture.folder import MANIFEST, TakeFolder
     from myoloop._cli.screen import Screen
     from myoloop._cli.views import fitting_view
-    from myoloop._fitting.guided import Guide, Progress
+    from myoloop._io.capture.folder import MANIFEST, TakeFolder
+    from myoloop._session.calibrating.guide import Guide, Progress
 
     def show(progress: Progress) -> None:
         screen.show(*fitting_view(progress))

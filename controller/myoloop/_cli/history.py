@@ -6,8 +6,8 @@ from myoloop._cli import options
 
 def history(port: options.Port) -> None:
     """Show a device's use and its latest events."""
-    from myoloop._explanations import explain_event
-    from myoloop._link.remote import SerialDevice
+    from myoloop._device.explanations import explain_event
+    from myoloop._device.platforms.remote import SerialDevice
 
     with SerialDevice(port) as device:
         usage, (total, events), now = device.usage(), device.recorded_events(), device.status().tick
@@ -20,15 +20,15 @@ def history(port: options.Port) -> None:
 
 
 def _duration(ticks: int) -> str:
-    from myoloop._native import lib
+    from myoloop._device._native import lib
 
     minutes, ms = divmod(ticks * lib.ML_TICK_MS, 60_000)
     return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:05.2f}"
 
 
 def _counts(usage: Any, dofs: Sequence[str]) -> Iterator[tuple[str, object]]:
-    from myoloop._enums import REASONS
-    from myoloop._explanations import explain_reason
+    from myoloop._device.enums import REASONS
+    from myoloop._device.explanations import explain_reason
 
     yield "on for", _duration(usage.ticks)
     yield "following", _duration(usage.following_ticks)

@@ -3,13 +3,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli import options
 from myoloop._cli.messages import warn
 from myoloop._cli.reading_options import with_reading_options
-from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
-    from myoloop._recordings import Reading
+    from myoloop._io.recordings import Reading
 
 
 @with_reading_options
@@ -26,13 +26,13 @@ def inspect(
     dofs: options.Dofs = None,
 ) -> None:
     """Show what a calibration holds, or what is understood of a recording or of takes."""
-    from myoloop._calibration import is_calibration, load
     from myoloop._cli.inspect_calibration import show_calibration
     from myoloop._cli.inspect_recording import show_recording, show_takes
-    from myoloop._fitting.takes import read_takes
-    from myoloop._movements import known_dofs, parse_dof
-    from myoloop._recordings import open_recording
-    from myoloop._recordings.listing import is_one_recording
+    from myoloop._device.calibration import is_calibration, load
+    from myoloop._device.movements import known_dofs, parse_dof
+    from myoloop._io.recordings import open_recording
+    from myoloop._io.recordings.listing import is_one_recording
+    from myoloop._training.takes import read_takes
 
     is_cal = is_calibration(path)
     is_recording = not is_cal and reading.pattern is None and is_one_recording(path)

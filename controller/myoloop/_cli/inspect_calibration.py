@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from myoloop._calibration import Calibration
+from myoloop._base.errors import counted
 from myoloop._cli.verdict import verdict_lines
-from myoloop._counting import counted
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
 
 
 def show_calibration(calibration: Calibration) -> None:

@@ -8,19 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
+from myoloop._base.errors import MyoloopError, blamed_on, counted
+from myoloop._base.files import check_replaceable, replace_file
 from myoloop._cli.messages import printable, say, warn
-from myoloop._counting import counted
-from myoloop._errors import MyoloopError, blamed_on
-from myoloop._files import check_replaceable, replace_file
-from myoloop._fitting.blank import Signal
-from myoloop._fitting.takes import Gathered, span_of
-from myoloop._movements import Dof, name_movement, parse_movement
-from myoloop._presets import choose_preset
-from myoloop._recordings import Recording
-from myoloop._recordings.stretches import Stretch, code_of
-from myoloop._samples import HEADROOM, as_values, check_rate, rates_agree, scale_log2_for
-from myoloop._survey.health import device_faults
-from myoloop._survey.levels import Levels
+from myoloop._device.movements import Dof, name_movement, parse_movement
+from myoloop._device.presets import choose_preset
+from myoloop._device.samples import HEADROOM, as_values, check_rate, rates_agree, scale_log2_for
+from myoloop._io.recordings import Recording
+from myoloop._io.recordings.stretches import Stretch, code_of
+from myoloop._session.survey.health import device_faults
+from myoloop._session.survey.levels import Levels
+from myoloop._training.takes import Gathered, span_of
+from myoloop._training.untrained import Signal
 
 _MOST_LISTED = 24
 
@@ -50,7 +49,7 @@ def show_recording(
     for doubt in recording.doubts:
         warn(f"{recording.path}: {doubt}")
     if plot:
-        from myoloop._survey.picture import picture
+        from myoloop._session.survey.picture import picture
 
         replace_file(plot, picture(recording, levels, rate_hz, stretches))
         say(f"Saved {plot}.")

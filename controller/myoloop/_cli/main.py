@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from myoloop._base.errors import MyoloopError
+from myoloop._base.plugins import plugins
 from myoloop._cli.calibrate import calibrate
 from myoloop._cli.control import control
 from myoloop._cli.decode import decode
@@ -25,8 +27,6 @@ from myoloop._cli.scan import scan
 from myoloop._cli.studio import studio
 from myoloop._cli.train import train
 from myoloop._cli.update import update
-from myoloop._errors import MyoloopError
-from myoloop._plugins import plugins
 
 _WITH_FILES = (
     studio,

@@ -9,7 +9,7 @@ from myoloop._cli import options
 from myoloop._cli.option_groups import option_group
 
 if TYPE_CHECKING:
-    from myoloop._fitting.settings import Method
+    from myoloop._training.settings import Method
 
 
 def _method(
@@ -42,8 +42,8 @@ def _method(
         Option(metavar="N", help="DOFs in a made-up combination. Default: 3, or with LET 4."),
     ] = None,
 ) -> "Method":
-    from myoloop._calibration import load
-    from myoloop._fitting.settings import DEFAULT_METHOD, Method
+    from myoloop._device.calibration import load
+    from myoloop._training.settings import DEFAULT_METHOD, Method
 
     name, let = DEFAULT_METHOD if method is None else method.lower(), let and let.lower()
     sources = tuple(load(path) for path in alphas_from or ())

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from myoloop._errors import MyoloopError, quoted
+from myoloop._base.errors import MyoloopError, quoted
 
 if TYPE_CHECKING:
-    from myoloop._fitting.settings import Method, Settings
-    from myoloop._rigs.rig import Rig
+    from myoloop._device.rigs.rig import Rig
+    from myoloop._training.settings import Method, Settings
 
 Cal = Annotated[Path, Argument(metavar="CAL", help="A calibration (.myo).")]
 Output = Annotated[Path, Option("--output", "-o", metavar="CAL", help="The calibration to write.")]
@@ -114,8 +114,8 @@ def settings_from(
     channels: str | None,
     rig: "Rig",
 ) -> "Settings":
-    from myoloop._fitting.settings import Settings
-    from myoloop._movements import parse_dof
+    from myoloop._device.movements import parse_dof
+    from myoloop._training.settings import Settings
 
     has_names = channels is not None and not re.fullmatch(r"[\d\s,-]*", channels)
     return Settings(

@@ -7,7 +7,7 @@ from typer import Option
 from myoloop._cli.option_groups import option_group
 
 if TYPE_CHECKING:
-    from myoloop._recordings import Reading
+    from myoloop._io.recordings import Reading
 
 Columns = Annotated[
     str | None,
@@ -51,7 +51,7 @@ def _reading(
         ),
     ] = None,
 ) -> "Reading":
-    from myoloop._recordings.reading import Reading, parse_map, parse_span
+    from myoloop._io.recordings.reading import Reading, parse_map, parse_span
 
     span_s = None if span is None else parse_span(span)
     return Reading(variable, columns, labels, pattern, parse_map(",".join(codes or ())), span_s)

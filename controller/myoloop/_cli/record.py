@@ -4,16 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from myoloop._base.errors import MyoloopError, counted
 from myoloop._cli import options
 from myoloop._cli.guiding import Repetitions, connected, guide, sentence
 from myoloop._cli.messages import say, warn
-from myoloop._counting import counted
-from myoloop._errors import MyoloopError
 
 if TYPE_CHECKING:
-    from myoloop._capture.tape import Tape
-    from myoloop._fitting.settings import Settings
-    from myoloop._sources.source import Source
+    from myoloop._io.capture.tape import Tape
+    from myoloop._io.sources.source import Source
+    from myoloop._training.settings import Settings
 
 
 def record(
@@ -44,12 +43,12 @@ def record(
     rig_file: options.RigFile = None,
 ) -> None:
     """Save cued takes, or a free recording, from a live signal."""
-    from myoloop._capture.folder import check_folder
-    from myoloop._files import check_writable
-    from myoloop._fitting.guided import prepare
-    from myoloop._fitting.settings import Method
-    from myoloop._presets import design
-    from myoloop._rigs.reader import read_rig
+    from myoloop._base.files import check_writable
+    from myoloop._device.presets import design
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._io.capture.folder import check_folder
+    from myoloop._session.calibrating.guide import prepare
+    from myoloop._training.settings import Method
 
     is_file = _names_a_file(output)
     is_free = free or is_file or seconds is not None or label is not None
@@ -80,7 +79,7 @@ def record(
 
 def _names_a_file(output: Path) -> bool:
     """A folder's name may have a dot too, as in s1.day2, but not another format's ending."""
-    from myoloop._recordings.manifest import FILE_ENDING
+    from myoloop._io.recordings.manifest import FILE_ENDING
 
     if output.suffix.lower() in (".csv", ".txt"):
         return True
@@ -93,7 +92,7 @@ def _names_a_file(output: Path) -> bool:
 
 
 def _named(movement: str, settings: "Settings") -> str:
-    from myoloop._movements import known_dofs, name_movement, parse_movement
+    from myoloop._device.movements import known_dofs, name_movement, parse_movement
 
     known = known_dofs(settings.declared_dofs)
     return name_movement(parse_movement(movement, known), known)
@@ -107,8 +106,8 @@ def _record_freely(
     label: str | None,
     preset: str | None,
 ) -> None:
-    from myoloop._capture.folder import RECORDING, TakeFolder
-    from myoloop._capture.tape import Tape
+    from myoloop._io.capture.folder import RECORDING, TakeFolder
+    from myoloop._io.capture.tape import Tape
 
     rows = None if seconds is None else max(1, round(seconds * source.rate_hz))
     with (Tape if is_file else TakeFolder)(source, output, most_rows=rows, preset=preset) as tape:

@@ -3,12 +3,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError, blamed_on
 from myoloop._cli.messages import say, warn
-from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._logs.format import Log
-    from myoloop._logs.replay import Tick
+    from myoloop._device.logs.format import Log
+    from myoloop._device.logs.replay import Tick
 
 
 def replay(
@@ -16,7 +16,7 @@ def replay(
     events: Annotated[bool, Option("--events", help="Print only what happened.")] = False,
 ) -> None:
     """Replay a log bit for bit, and print each tick as CSV."""
-    from myoloop._logs.format import Log
+    from myoloop._device.logs.format import Log
 
     try:
         file = path.open("rb")
@@ -40,10 +40,10 @@ def replay(
 
 
 def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
-    from myoloop._explanations import explain_event
-    from myoloop._logs import replay
-    from myoloop._native import lib
-    from myoloop._rigs.rig import ROLES
+    from myoloop._device._native import lib
+    from myoloop._device.explanations import explain_event
+    from myoloop._device.logs import replay
+    from myoloop._device.rigs.rig import ROLES
 
     dofs, count, first_difference_s = log.calibration.dofs, 0, None
     joints = [f"{role}{i + 1}" for role in ROLES for i in range(lib.ML_PORT_JOINTS)]
@@ -63,8 +63,8 @@ def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
 
 
 def _cells(tick: "Tick", dof_count: int) -> list[str]:
-    from myoloop._enums import REASONS
-    from myoloop._native import lib
+    from myoloop._device._native import lib
+    from myoloop._device.enums import REASONS
 
     status = tick.status
     cells = [f"{intent / lib.ML_ONE:.4f}" for intent in status.intent[0:dof_count]]

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli.messages import say
-from myoloop._errors import MyoloopError
 
 
 def report(
@@ -15,9 +15,9 @@ def report(
     ],
 ) -> None:
     """Write fittings' reports again, and print all their trials as CSV."""
-    from myoloop._reports.fitting import JOURNAL, read_fitting
-    from myoloop._reports.folder import REPORT, write_reports
-    from myoloop._reports.table import trials_csv
+    from myoloop._session.reports.fitting import JOURNAL, read_fitting
+    from myoloop._session.reports.folder import REPORT, write_reports
+    from myoloop._session.reports.table import trials_csv
 
     journals = [folder] if folder.name == JOURNAL else sorted(folder.rglob(JOURNAL))
     if not journals:

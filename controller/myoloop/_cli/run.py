@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from myoloop._base.errors import MyoloopError, blamed_on
 from myoloop._cli import options
 from myoloop._cli.control import act
 from myoloop._cli.key_actions import HELP, KeyActions
 from myoloop._cli.keys import key_presses
 from myoloop._cli.messages import say, warn
-from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._rigs.rig import Rig
-    from myoloop._wearing.snapshot import Snapshot
-    from myoloop._wearing.wearing import Wearing
+    from myoloop._device.rigs.rig import Rig
+    from myoloop._session.wearing.snapshot import Snapshot
+    from myoloop._session.wearing.wearing import Wearing
 
 _LOOK_S = 0.1  # each look and redraw costs as much as ten ticks
 
@@ -51,14 +51,14 @@ def run(
     ] = None,
 ) -> None:
     """Drive a hand and wrist from a live signal, until Ctrl-C."""
-    from myoloop._calibration import load_trained
-    from myoloop._logs.writer import log_path
-    from myoloop._rigs.reader import read_rig
-    from myoloop._sources.registry import open_source
-    from myoloop._sources.replay import Replay
-    from myoloop._wearing.keeping import KeptFolder
-    from myoloop._wearing.panel import Panel
-    from myoloop._wearing.wearing import Wearing
+    from myoloop._device.calibration import load_trained
+    from myoloop._device.logs.writer import log_path
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._io.sources.registry import open_source
+    from myoloop._io.sources.replay import Replay
+    from myoloop._session.wearing.panel import Panel
+    from myoloop._session.wearing.persistence import KeptFolder
+    from myoloop._session.wearing.wearing import Wearing
 
     if seconds is not None and not seconds > 0:
         raise MyoloopError(f"--seconds cannot be {seconds:g}: give a time above 0.")
@@ -105,9 +105,9 @@ def _ignoring(name: str) -> Iterator[None]:
 
 def announce(wearing: "Wearing") -> None:
     """Say what is not as the user might assume."""
-    from myoloop._link.host import PRIORITY_REMEDY
-    from myoloop._movements import SWITCH_DOF
-    from myoloop._rigs.rig import EMULATED
+    from myoloop._device.movements import SWITCH_DOF
+    from myoloop._device.platforms.host import PRIORITY_REMEDY
+    from myoloop._device.rigs.rig import EMULATED
 
     snapshot = wearing.snapshot()
     if emulated := [limb.role for limb in wearing.rig.limbs if limb.port == EMULATED]:
@@ -157,7 +157,7 @@ def _tell_news(wearing: "Wearing", tell: Callable[[str], None]) -> None:
 
 def _sum_up(snapshot: "Snapshot", rig: "Rig") -> None:
     from myoloop._cli.views import summary
-    from myoloop._rigs.rig import ROLES
+    from myoloop._device.rigs.rig import ROLES
 
     for line in summary(snapshot):
         say(line)

@@ -1,14 +1,14 @@
 import csv
 import sys
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli.messages import printable
-from myoloop._errors import MyoloopError
 
 
 def scan() -> None:
     """List the Myo armbands in reach, as CSV."""
-    from myoloop._sources.myo.choice import WAKING_REMEDY
-    from myoloop._sources.myo.radio import bands_in_reach
+    from myoloop._io.sources.myo.choice import WAKING_REMEDY
+    from myoloop._io.sources.myo.radio import bands_in_reach
 
     if not (bands := bands_in_reach()):
         raise MyoloopError(f"no Myo is in reach: {WAKING_REMEDY}.")

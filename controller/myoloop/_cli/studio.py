@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import blamed_on
 from myoloop._cli import options, planning
 from myoloop._cli.guiding import NoTakes, connected
 from myoloop._cli.messages import say, warn
 from myoloop._cli.method_options import with_method_options
-from myoloop._errors import blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._fitting.settings import Method
-    from myoloop._studio.home import Home
-    from myoloop._trials.plan import Plan
+    from myoloop._session.trials.plan import Plan
+    from myoloop._studio.platform import Home
+    from myoloop._training.settings import Method
 
 
 @with_method_options
@@ -50,15 +50,15 @@ def studio(
     import threading
     import webbrowser
 
-    from myoloop._calibration import load_trained
-    from myoloop._files import check_folder_writable
-    from myoloop._rigs.reader import read_rig
-    from myoloop._studio.home import open_home
+    from myoloop._base.files import check_folder_writable
+    from myoloop._device.calibration import load_trained
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._session.trials.plan import plan_with
+    from myoloop._studio.platform import open_home
     from myoloop._studio.records import Records
     from myoloop._studio.server import listen, serving
     from myoloop._studio.studio import Studio
     from myoloop._studio.tuner import Tuner
-    from myoloop._trials.plan import plan_with
 
     rig, calibration = read_rig(rig_file, warn), load_trained(cal) if cal else None
     settings = options.settings_from(method, preset, mains, dofs, channels, rig)

@@ -10,8 +10,8 @@ from myoloop._cli.reading_options import with_reading_options
 from myoloop._cli.verdict import save_and_report
 
 if TYPE_CHECKING:
-    from myoloop._fitting.settings import Method
-    from myoloop._recordings import Reading
+    from myoloop._io.recordings import Reading
+    from myoloop._training.settings import Method
 
 
 @with_reading_options
@@ -35,11 +35,11 @@ def train(
     rig_file: options.RigFile = None,
 ) -> None:
     """Train a calibration from recorded takes."""
-    from myoloop._calibration import check_destination
-    from myoloop._fitting.takes import read_takes
-    from myoloop._fitting.training import train_with
-    from myoloop._movements import known_dofs
-    from myoloop._rigs.reader import read_rig
+    from myoloop._device.calibration import check_destination
+    from myoloop._device.movements import known_dofs
+    from myoloop._device.rigs.reader import read_rig
+    from myoloop._training.takes import read_takes
+    from myoloop._training.training import train_with
 
     settings = options.settings_from(
         method, preset, mains, dofs, channels, read_rig(rig_file, warn)

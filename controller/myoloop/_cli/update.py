@@ -4,19 +4,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from myoloop._base.errors import MyoloopError, blamed_on
 from myoloop._cli import options
 from myoloop._cli.calibrate import keep
 from myoloop._cli.guiding import NoTakes, TakesFolder, connected, guide, takes_folder_for
 from myoloop._cli.messages import warn
 from myoloop._cli.reading_options import with_reading_options
-from myoloop._errors import MyoloopError, blamed_on
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration
-    from myoloop._fitting.takes import Take
-    from myoloop._fitting.updating import Change
-    from myoloop._link.device import Device
-    from myoloop._recordings import Reading
+    from myoloop._device.calibration import Calibration
+    from myoloop._device.link.device import Device
+    from myoloop._io.recordings import Reading
+    from myoloop._training.takes import Take
+    from myoloop._training.updating import Change
 
 _REMOVAL = "MOVEMENT[:TAKE]"
 
@@ -60,13 +60,13 @@ def update(
     no_takes: NoTakes = False,
 ) -> None:
     """Add takes to a calibration, redo some, or refresh it."""
-    from myoloop._calibration import check_destination, load_trained
-    from myoloop._fitting.cuts import cuts_of
-    from myoloop._fitting.takes import read_takes
-    from myoloop._fitting.training import restored_on_failure
-    from myoloop._fitting.updating import plan, prepared, update_in
-    from myoloop._link.remote import SerialDevice
-    from myoloop._link.virtual import VirtualDevice
+    from myoloop._device.calibration import check_destination, load_trained
+    from myoloop._device.platforms.remote import SerialDevice
+    from myoloop._device.platforms.virtual import VirtualDevice
+    from myoloop._training.cuts import cuts_of
+    from myoloop._training.takes import read_takes
+    from myoloop._training.training import restored_on_failure
+    from myoloop._training.updating import plan, prepared, update_in
 
     if manifest and emg:
         raise MyoloopError("there are two sources of takes: give a manifest or --emg, not both.")
@@ -122,8 +122,8 @@ def _cue(
     device: "Device | None",
     folder: Path | None,
 ) -> list["Take"]:
-    from myoloop._fitting.updating import label_in, with_room_for
-    from myoloop._movements import REST, name_movement
+    from myoloop._device.movements import REST, name_movement
+    from myoloop._training.updating import label_in, with_room_for
 
     labels = sorted((label_in(calibration, name) for name in lap), key=any)
     names = [name_movement(label, calibration._dofs) for label in labels]

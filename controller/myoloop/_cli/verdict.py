@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from myoloop._base.errors import counted
 from myoloop._cli.messages import say
-from myoloop._counting import counted
 
 if TYPE_CHECKING:
-    from myoloop._calibration import Calibration
+    from myoloop._device.calibration import Calibration
 
 
 def save_and_report(calibration: "Calibration", path: Path) -> None:

@@ -3,11 +3,11 @@
 import math
 
 from myoloop._cli.screen import bar
-from myoloop._explanations import PORT_FAULTS, explain_reason
-from myoloop._fitting.guided import Progress
-from myoloop._movements import REST
-from myoloop._native import lib
-from myoloop._wearing.snapshot import JointView, Snapshot
+from myoloop._device._native import lib
+from myoloop._device.explanations import PORT_FAULTS, explain_reason
+from myoloop._device.movements import REST
+from myoloop._session.calibrating.guide import Progress
+from myoloop._session.wearing.snapshot import JointView, Snapshot
 
 _FULL_LEVEL = 30  # times the level at rest, on a logarithmic bar
 _COACHING = {

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from myoloop._enums import METHODS
-from myoloop._errors import blamed_on
+from myoloop._base.errors import blamed_on
+from myoloop._device.enums import METHODS
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import svm
 from myoloop._evaluation.person import Person, Picks, Table, decoded
-from myoloop._fitting.blank import with_method
-from myoloop._fitting.cuts import Cut, teach
-from myoloop._fitting.settings import WITH_FEATURES, Method
-from myoloop._link.virtual import VirtualDevice
+from myoloop._training.cuts import Cut, teach
+from myoloop._training.settings import WITH_FEATURES, Method
+from myoloop._training.untrained import with_method
 
 SVM = "svm"
 ALL_METHODS = (*METHODS.values(), SVM)

@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._calibration import Calibration
-from myoloop._errors import MyoloopError, blamed_on
-from myoloop._fitting.cuts import Cut, check_windows, cuts_of, play, stretches
-from myoloop._fitting.settings import Method, Settings
-from myoloop._fitting.takes import Take
-from myoloop._fitting.training import blank_for
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import name_movement
-from myoloop._native import lib
+from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import name_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._training.cuts import Cut, check_windows, cuts_of, play, stretches
+from myoloop._training.settings import Method, Settings
+from myoloop._training.takes import Take
+from myoloop._training.training import blank_for
 
 Table = NDArray[np.float64]  # a row for each window
 Picks = tuple[int, ...] | None

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from myoloop._device.movements import directions, name_movement
 from myoloop._evaluation.person import Person, Table
-from myoloop._fitting.cuts import Cut
-from myoloop._movements import directions, name_movement
+from myoloop._training.cuts import Cut
 
 # Capitals keep these apart from the names of movements.
 ALL, SINGLES, COMBINATIONS = "ALL", "SINGLES", "COMBINATIONS"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoloop._errors import MyoloopError
+from myoloop._base.errors import MyoloopError
 from myoloop._evaluation.person import Person, Table
 from myoloop._evaluation.scores import label_ranges
-from myoloop._fitting.cuts import Cut
+from myoloop._training.cuts import Cut
 
 Unit = tuple[int, ...]  # a channel or a pair, by place among the person's channels
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from myoloop._errors import MyoloopError, listed, quoted
+from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._evaluation import svm
 from myoloop._evaluation.candidates import (
     ALL_CHANNELS,
@@ -19,7 +19,7 @@ from myoloop._evaluation.candidates import (
 from myoloop._evaluation.person import Person, Picks
 from myoloop._evaluation.scores import Scores, score
 from myoloop._evaluation.selection import Selection, check_fits, choose
-from myoloop._fitting.settings import WITH_FEATURES, Method
+from myoloop._training.settings import WITH_FEATURES, Method
 
 # Nowak 2016, whose unit is volts. Here it is the total deviation, so that any sensor's will do.
 SIGMA_GRID = tuple(n / 100 for n in (*range(5, 100, 5), *range(100, 300, 10), *range(300, 601, 20)))

@@ -8,11 +8,11 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from myoloop._calibration import Calibration
-from myoloop._errors import MyoloopError
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import Label
 from myoloop._evaluation.person import Table
-from myoloop._movements import Label
-from myoloop._native import ffi, lib
 
 
 def is_available() -> bool:

@@ -5,11 +5,11 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 
+from myoloop._base.words import as_text
 from myoloop._evaluation.candidates import ALL_CHANNELS
 from myoloop._evaluation.scores import ALL, COMBINATIONS, SINGLES
 from myoloop._evaluation.study import Result
 from myoloop._evaluation.summary import Spread, Summary, at_best_sigmas, sigma_curves
-from myoloop._spreadsheets import as_text
 
 _COLUMNS = {
     "R2": (ALL, "r2"),

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from myoloop._link.device import Device
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.link.device import Device
 
 Order = dict[str, Any]
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from myoloop._doctor.signal import listening_calibration
-from myoloop._link.virtual import VirtualDevice
-from myoloop._samples import Values
-from myoloop._sources.source import Source
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.samples import Values
+from myoloop._io.sources.source import Source
+from myoloop._session.doctor.signal import listening_calibration
 
 _PEAK_MEMORY_S = 60.0
 _LEAST_RANGE = 8  # from rest to the top, so that rest is not blown up to fill the picture

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._calibration import Calibration
-from myoloop._errors import MyoloopError
-from myoloop._reports.fitting import JOURNAL, Calibrated, Fitting, read_fitting
-from myoloop._reports.folder import FittingFolder, file_stem
-from myoloop._trials.plan import Plan
+from myoloop._base.errors import MyoloopError
+from myoloop._device.calibration import Calibration
+from myoloop._session.reports.fitting import JOURNAL, Calibrated, Fitting, read_fitting
+from myoloop._session.reports.folder import FittingFolder, file_stem
+from myoloop._session.trials.plan import Plan
 
 UNNAMED = "Unnamed"
 

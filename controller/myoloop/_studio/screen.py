@@ -7,20 +7,20 @@ from contextlib import suppress
 
 import numpy as np
 
-from myoloop._errors import MyoloopError
-from myoloop._explanations import explain_event
-from myoloop._fitting.guided import TakeError
-from myoloop._flashing import driven_dofs
-from myoloop._movements import REST
-from myoloop._native import lib
-from myoloop._samples import Values
-from myoloop._sources.source import Source
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import lib
+from myoloop._device.explanations import explain_event
+from myoloop._device.movements import REST
+from myoloop._device.samples import Values
+from myoloop._io.sources.source import Source
+from myoloop._session.calibrating.guide import TakeError
+from myoloop._session.trials.loop import Loop
+from myoloop._session.trials.scene import Onlooker, PauseError, Scene
 from myoloop._studio import views
 from myoloop._studio.controls import Controls
-from myoloop._studio.home import Home
 from myoloop._studio.meter import Meter
-from myoloop._trials.loop import Loop
-from myoloop._trials.scene import Onlooker, PauseError, Scene
+from myoloop._studio.platform import Home
+from myoloop._training.flashing import driven_dofs
 
 FRAME_S = 1 / 40
 _NEWS_EVENTS = (

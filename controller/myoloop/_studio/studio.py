@@ -6,28 +6,27 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from myoloop._calibration import Calibration, load_trained
-from myoloop._counting import counted
-from myoloop._errors import MyoloopError
-from myoloop._files import make_folder
-from myoloop._fitting.takes import Take
-from myoloop._reports.folder import FittingFolder
-from myoloop._reports.takes import KeptTakes
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.table import Table
-from myoloop._sources.source import Source
+from myoloop._base.errors import MyoloopError, counted
+from myoloop._base.files import make_folder
+from myoloop._base.toml_table import Table
+from myoloop._device.calibration import Calibration, load_trained
+from myoloop._device.rigs.reader import read_rig
+from myoloop._io.sources.source import Source
+from myoloop._session.reports.folder import FittingFolder
+from myoloop._session.reports.takes import KeptTakes
+from myoloop._session.trials.calibrating import Calibrator
+from myoloop._session.trials.loop import RestartError
+from myoloop._session.trials.plan import Plan, changed_plan
+from myoloop._session.trials.testing import reachable, run_test
+from myoloop._session.trials.trial import Trial
 from myoloop._studio import views
 from myoloop._studio.controls import Controls, Order
-from myoloop._studio.home import Home
+from myoloop._studio.platform import Home
 from myoloop._studio.records import Records
 from myoloop._studio.screen import CancelledError, Screen
 from myoloop._studio.tuner import Tuner
 from myoloop._studio.worn import Worn
-from myoloop._trials.calibrating import Calibrator
-from myoloop._trials.loop import RestartError
-from myoloop._trials.plan import Plan, changed_plan
-from myoloop._trials.testing import reachable, run_test
-from myoloop._trials.trial import Trial
+from myoloop._training.takes import Take
 
 _LONGEST_NAME, _LONGEST_NOTES = 100, 5000
 _AFTER_FAILURE_S = 0.2

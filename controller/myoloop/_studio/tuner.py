@@ -7,15 +7,15 @@ from typing import Any
 
 import tomli_w
 
-from myoloop._enums import MODES
-from myoloop._files import replace_file
-from myoloop._movements import tidy
-from myoloop._native import lib
-from myoloop._rigs.reader import rig_table
-from myoloop._rigs.rig import Rig
-from myoloop._rigs.table import Table
-from myoloop._rigs.tuning import DofTuning, read_tunings, tuning_for_device, tunings_in
-from myoloop._studio.home import Home
+from myoloop._base.files import replace_file
+from myoloop._base.toml_table import Table
+from myoloop._base.words import tidy
+from myoloop._device._native import lib
+from myoloop._device.enums import MODES
+from myoloop._device.rigs.reader import rig_table
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.rigs.tuning import DofTuning, read_tunings, tuning_for_device, tunings_in
+from myoloop._studio.platform import Home
 
 
 class Tuner:

@@ -5,20 +5,20 @@ from dataclasses import fields
 from statistics import fmean
 from typing import Any
 
-from myoloop._calibration import Calibration
-from myoloop._enums import METHODS, REASONS
-from myoloop._explanations import CHANNEL_FAULTS, explain_reason
-from myoloop._movements import SWITCH_DOF, Dof, known_dofs
-from myoloop._native import lib
-from myoloop._reports.columns import PUBLISHED, measure_rows
-from myoloop._reports.fitting import Tested
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.enums import METHODS, REASONS
+from myoloop._device.explanations import CHANNEL_FAULTS, explain_reason
+from myoloop._device.movements import SWITCH_DOF, Dof, known_dofs
+from myoloop._session.reports.columns import PUBLISHED, measure_rows
+from myoloop._session.reports.fitting import Tested
+from myoloop._session.trials.calibrating import Calibrator
+from myoloop._session.trials.plan import Plan
+from myoloop._session.trials.protocols import PROTOCOLS
+from myoloop._session.trials.scene import Scene
+from myoloop._session.trials.targets import FINGERS, TESTS
+from myoloop._session.wearing.snapshot import waiting_dofs
 from myoloop._studio.records import Kept
-from myoloop._trials.calibrating import Calibrator
-from myoloop._trials.plan import Plan
-from myoloop._trials.protocols import PROTOCOLS
-from myoloop._trials.scene import Scene
-from myoloop._trials.targets import FINGERS, TESTS
-from myoloop._wearing.snapshot import waiting_dofs
 
 View = dict[str, Any]
 

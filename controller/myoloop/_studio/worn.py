@@ -1,11 +1,11 @@
 """A device that goes on after the studio: what is stored in it, and what it is left with."""
 
-from myoloop._calibration import Calibration
-from myoloop._flashing import store, suits_sensor
-from myoloop._link.device import Device
-from myoloop._native import lib
-from myoloop._sources.source import Source
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.link.device import Device
+from myoloop._io.sources.source import Source
 from myoloop._studio.controls import Controls
+from myoloop._training.flashing import store, suits_sensor
 
 
 class Worn:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._native import lib
-from myoloop._samples import Values
-from myoloop._sources.source import Source
+from myoloop._device._native import lib
+from myoloop._device.samples import Values
+from myoloop._io.sources.source import Source
 from myoloop_sim.bench.subjects import Subject
 
 TICK_NS: int = lib.ML_TICK_MS * 1_000_000

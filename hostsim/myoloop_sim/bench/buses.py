@@ -4,9 +4,9 @@ rig's baud rate, since a pty has none."""
 import math
 from dataclasses import dataclass
 
-from myoloop._errors import MyoloopError
-from myoloop._native import lib
-from myoloop._rigs.rig import ROLES, Limb, Rig
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import lib
+from myoloop._device.rigs.rig import ROLES, Limb, Rig
 from myoloop_sim.bench.subjects import Subject
 from myoloop_sim.prosthesis import TICK_S, Cable, Prosthesis, emulators_of
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from myoloop._decoding import decode
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.decoding import decode
 from myoloop_sim.bench.buses import BusLoad
 from myoloop_sim.bench.spread import Spread
 from myoloop_sim.bench.subjects import Subject

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.bench.loops import ORDINARY, PYTHON, REAL_TIME, LoopTiming
 
 _COLOURS = {REAL_TIME: "C0", ORDINARY: "C2", PYTHON: "C1"}

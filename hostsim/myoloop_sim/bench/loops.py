@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._link.host import HostDevice, Tracing
-from myoloop._native import lib
-from myoloop._rigs.rig import ROLES, Rig
-from myoloop._wearing.wearing import Wearing
+from myoloop._device._native import lib
+from myoloop._device.platforms.host import HostDevice, Tracing
+from myoloop._device.rigs.rig import ROLES, Rig
+from myoloop._session.wearing.wearing import Wearing
 from myoloop_sim.bench.arrivals import TICK_NS, StampedSource, waits_us
 from myoloop_sim.bench.loads import LOADS
 from myoloop_sim.bench.spread import Spread

@@ -12,9 +12,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._calibration import Calibration
-from myoloop._errors import MyoloopError
-from myoloop._rigs.rig import Rig
+from myoloop._base.errors import MyoloopError
+from myoloop._device.calibration import Calibration
+from myoloop._device.rigs.rig import Rig
 from myoloop_sim.hands import EMULATORS, PtyServer
 from myoloop_sim.sensors.bluez_bus import ADDRESS_VARIABLE
 from myoloop_sim.source import LiveWearer

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoloop._calibration import Calibration
-from myoloop._fitting.settings import DEFAULT_METHOD
-from myoloop._fitting.takes import Take
-from myoloop._fitting.training import train
-from myoloop._movements import REST
-from myoloop._native import lib
-from myoloop._samples import Values
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import REST
+from myoloop._device.samples import Values
+from myoloop._training.settings import DEFAULT_METHOD
+from myoloop._training.takes import Take
+from myoloop._training.training import train
 from myoloop_sim.sensors.myo_signal import WEARER_UNITS_PER_COUNT, as_counts
 from myoloop_sim.wearer import Anatomy, Wearer
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.bench.results import Results
 from myoloop_sim.bench.updates import STAGES
 

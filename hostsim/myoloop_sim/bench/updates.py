@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._link.host import has_host_home
-from myoloop._link.virtual import DECISION, VirtualDevice
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
+from myoloop._device.platforms.host import has_host_home
+from myoloop._device.platforms.virtual import DECISION, VirtualDevice
 from myoloop_sim.bench.subjects import Subject
 
 STAGES = ("intake", "quality", "front_end", "model", "smoothing")  # as ml_stage

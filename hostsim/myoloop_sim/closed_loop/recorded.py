@@ -8,11 +8,11 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from myoloop._errors import MyoloopError, listed
-from myoloop._fitting.cuts import Cut
-from myoloop._movements import REST, Dof, known_dofs, name_movement
-from myoloop._presets import choose_preset
-from myoloop._samples import HEADROOM, Values, peak
+from myoloop._base.errors import MyoloopError, listed
+from myoloop._device.movements import REST, Dof, known_dofs, name_movement
+from myoloop._device.presets import choose_preset
+from myoloop._device.samples import HEADROOM, Values, peak
+from myoloop._training.cuts import Cut
 from myoloop_sim.wearer import REACTION_S, RISE_S
 
 Parts = frozenset[str]  # of a movement; rest has none

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from myoloop import Take, train
-from myoloop._movements import REST
-from myoloop._native import ffi, lib
-from myoloop._rigs.rig import Rig
-from myoloop._samples import Values
+from myoloop._device._native import ffi, lib
+from myoloop._device.movements import REST
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.samples import Values
 from myoloop_sim.day.judge import DROPPED, LimbJudge, is_held
 from myoloop_sim.day.mishaps import HARDWARE_MISHAPS, SIGNAL_MISHAPS, Mishap, Scene
 from myoloop_sim.electrodes import spoil

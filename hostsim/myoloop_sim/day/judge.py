@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.hands import AbilityHand, Emulator
 
 PAST_A_LIMIT = "commands past a limit"

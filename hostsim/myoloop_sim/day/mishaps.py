@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.electrodes import CHANNEL_FAULTS
 from myoloop_sim.hands import (
     AbilityHand,

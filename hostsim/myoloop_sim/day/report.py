@@ -3,10 +3,10 @@
 import resource
 from pathlib import Path
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli.messages import warn
 from myoloop._cli.screen import Screen, bar
-from myoloop._errors import MyoloopError
-from myoloop._rigs.reader import read_rig
+from myoloop._device.rigs.reader import read_rig
 from myoloop_sim.day.day import Day
 from myoloop_sim.day.judge import BREACHES
 from myoloop_sim.prosthesis import TICK_S

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import quote
 
-from myoloop._errors import MyoloopError
+from myoloop._base.errors import MyoloopError
 
 ADDRESS_VARIABLE = "DBUS_SYSTEM_BUS_ADDRESS"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, Take, decode, load
-from myoloop._fitting.training import train_in
+from myoloop._training.training import train_in
 from support.board import calibrated, served
 from support.command import myoloop, refusal, write_recording
 from support.synthetic import blank, performance, trained

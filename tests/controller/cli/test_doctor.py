@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from myoloop._rigs.rig import Rig
+from myoloop._device.rigs.rig import Rig
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import (
     AbilityHand,
@@ -37,7 +37,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home n
 def adapters(monkeypatch):
     """In place of this machine's own."""
     found = []
-    monkeypatch.setattr("myoloop._doctor.machine.comports", lambda: found)
+    monkeypatch.setattr("myoloop._session.doctor.machine.comports", lambda: found)
     return found
 
 
@@ -63,7 +63,7 @@ def test_a_sound_set_up_passes_and_nothing_is_commanded(cal):
 
 
 def test_an_adapters_latency_timer_and_permissions_are_named(adapters, tmp_path, monkeypatch):
-    monkeypatch.setattr("myoloop._doctor.machine.USB_SERIAL_FOLDER", tmp_path / "sys")
+    monkeypatch.setattr("myoloop._session.doctor.machine.USB_SERIAL_FOLDER", tmp_path / "sys")
     (tmp_path / "sys/ttyUSB0").mkdir(parents=True)
     (tmp_path / "sys/ttyUSB0/latency_timer").write_text("16\n")
     (tmp_path / "ttyUSB0").touch()

@@ -8,8 +8,8 @@ import pytest
 from sklearn.metrics import r2_score
 
 from myoloop import Take, decode, load, train
+from myoloop._device.movements import parse_movement
 from myoloop._evaluation.study import SIGMA_GRID
-from myoloop._movements import parse_movement
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.command import myoloop, refusal, write_manifest
 from support.data import flexemg_trial

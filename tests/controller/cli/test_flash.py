@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from myoloop import load
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.prosthesis import Prosthesis

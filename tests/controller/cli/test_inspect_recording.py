@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from myoloop._recordings import open_recording
-from myoloop._survey.levels import Levels, Losses
+from myoloop._io.recordings import open_recording
+from myoloop._session.survey.levels import Levels, Losses
 from support.command import myoloop, refusal, write_manifest, write_recording
 from support.files import session, table
 
@@ -66,7 +66,7 @@ def test_levels_do_not_depend_on_the_blocks(monkeypatch):
     samples = NOISE + 1e9
     samples[95:330] = samples[-1] = np.nan
     np.save("take.npy", samples)
-    monkeypatch.setattr("myoloop._recordings.formats.arrays.BLOCK_VALUES", 700)
+    monkeypatch.setattr("myoloop._io.recordings.formats.arrays.BLOCK_VALUES", 700)
     levels = Levels(open_recording(Path("take.npy")))
     assert levels.losses == Losses(rows=236, gaps=2, longest_rows=235)
     assert levels.deviations == pytest.approx(np.nanstd(samples, axis=0))

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import myoloop as api
-from myoloop._fitting.blank import Signal, blank_calibration
-from myoloop._fitting.settings import Method, Settings
-from myoloop._fitting.training import train_in
-from myoloop._link.virtual import VirtualDevice
-from myoloop._movements import STANDARD_DOFS, parse_movement
-from myoloop._sources.registry import open_source
+from myoloop._device.movements import STANDARD_DOFS, parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._io.sources.registry import open_source
+from myoloop._training.settings import Method, Settings
+from myoloop._training.training import train_in
+from myoloop._training.untrained import Signal, blank_calibration
 from myoloop_sim.wearer import Wearer
 from support.command import myoloop, refusal, write_manifest, write_recording
 from support.files import session, table

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from myoloop._link.host import HostDevice
-from myoloop._logs import format as log_format
-from myoloop._logs.writer import LogWriter
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._device.logs import format as log_format
+from myoloop._device.logs.writer import LogWriter
+from myoloop._device.platforms.host import HostDevice
 from myoloop_sim.hands import serve_ability
 from support.command import myoloop, refusal, write_recording
 from support.needs import ROOT

@@ -3,9 +3,9 @@
 import numpy as np
 
 from myoloop import load
-from myoloop._native import lib
-from myoloop._rigs.rig import Rig
-from myoloop._sources.board import DeviceSensor
+from myoloop._device._native import lib
+from myoloop._device.rigs.rig import Rig
+from myoloop._io.sources.board import DeviceSensor
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.prosthesis import Prosthesis, emulators_of

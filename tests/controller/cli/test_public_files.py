@@ -10,8 +10,8 @@ import pytest
 from scipy.io import loadmat
 
 from myoloop import load
-from myoloop._movements import directions, parse_movement
-from myoloop._recordings import open_recording
+from myoloop._device.movements import directions, parse_movement
+from myoloop._io.recordings import open_recording
 from support.command import myoloop, refusal
 from support.data import flexemg_trial
 from support.needs import ROOT, need_data

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from myoloop import Source, decode, load
-from myoloop._capture.tape import Tape
-from myoloop._recordings import open_recording
-from myoloop._sources.otb.sessantaquattro import Sessantaquattro
+from myoloop._io.capture.tape import Tape
+from myoloop._io.recordings import open_recording
+from myoloop._io.sources.otb.sessantaquattro import Sessantaquattro
 from myoloop_sim.sensors import amplifiers
 from myoloop_sim.sensors.loopback import HOST, calling, free_port, listening
 from myoloop_sim.source import LiveWearer

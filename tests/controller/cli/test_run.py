@@ -155,7 +155,7 @@ def test_a_busy_port_is_left_alone(cal):
 
 
 def test_a_wrist_that_does_not_answer_is_named(cal, monkeypatch):
-    monkeypatch.setattr("myoloop._wearing.limbs._HANDSHAKE_S", 0.1)
+    monkeypatch.setattr("myoloop._session.wearing.limbs._HANDSHAKE_S", 0.1)
     with serve_dynamixel([7]) as wrist:
         message = refusal("run", cal, "--emg", "sim", "--wrist", f"dynamixel:{wrist.port}")
     assert f"the wrist on {wrist.port} does not answer at 1000000 baud" in message

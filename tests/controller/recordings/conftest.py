@@ -1,6 +1,6 @@
 import pytest
 
-from myoloop._errors import MyoloopError
+from myoloop._base.errors import MyoloopError
 
 
 @pytest.fixture

@@ -14,9 +14,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
-from myoloop._errors import MyoloopError
-from myoloop._recordings import Reading, open_recording
-from myoloop._recordings.stretches import Stretch
+from myoloop._base.errors import MyoloopError
+from myoloop._io.recordings import Reading, open_recording
+from myoloop._io.recordings.stretches import Stretch
 from support.files import xdf
 
 EMG = np.random.default_rng(1).normal(0, 40, (400, 3)).round()

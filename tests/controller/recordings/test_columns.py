@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from myoloop._recordings import Reading, open_recording
-from myoloop._recordings.stretches import Stretch, runs
+from myoloop._io.recordings import Reading, open_recording
+from myoloop._io.recordings.stretches import Stretch, runs
 from support.files import table
 
 EMG = np.random.default_rng(1).normal(0, 40, (60, 4)).round(2)

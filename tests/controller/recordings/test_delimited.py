@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from myoloop._errors import MyoloopError
-from myoloop._recordings import open_recording
+from myoloop._base.errors import MyoloopError
+from myoloop._io.recordings import open_recording
 from support.files import table
 from support.needs import need_data
 

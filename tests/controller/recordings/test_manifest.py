@@ -2,7 +2,7 @@ from dataclasses import astuple
 
 import pytest
 
-from myoloop._recordings import ManifestRow, read_manifest
+from myoloop._io.recordings import ManifestRow, read_manifest
 
 HEADER = "file,movement,start_s,end_s\n"
 

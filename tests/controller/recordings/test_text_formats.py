@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from myoloop._recordings import Reading, open_recording
+from myoloop._io.recordings import Reading, open_recording
 from support.files import table
 from support.needs import ROOT
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._sources.otb import stream
-from myoloop._sources.otb.quattrocento import command, crc8_maxim
-from myoloop._sources.registry import open_source
+from myoloop._io.sources.otb import stream
+from myoloop._io.sources.otb.quattrocento import command, crc8_maxim
+from myoloop._io.sources.registry import open_source
 from myoloop_sim.sensors.amplifiers import Quattrocento, Sessantaquattro
 from myoloop_sim.sensors.loopback import HOST, calling, free_port, listening
 from support.sensors import has_loss, has_recovered, lost_in, numbered, numbering, read, read_until

@@ -3,8 +3,8 @@ import sys
 import numpy as np
 import pytest
 
-from myoloop._rigs.rig import Rig
-from myoloop._wearing.wearing import Wearing
+from myoloop._device.rigs.rig import Rig
+from myoloop._session.wearing.wearing import Wearing
 from myoloop_sim.hands import serve_ability
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy

@@ -8,7 +8,7 @@ import pytest
 import serial
 
 from myoloop import MyoloopError
-from myoloop._sources.registry import open_source
+from myoloop._io.sources.registry import open_source
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.sensors.converter import Converter
 from support.sensors import lost_in, numbered, numbering, read

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop import MyoloopError
-from myoloop._sources.counter import Counter
+from myoloop._io.sources.counter import Counter
 from support.sensors import lost_in, numbered
 
 

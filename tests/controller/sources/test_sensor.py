@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._sources.sensor import AbsentError, Sensor
+from myoloop._io.sources.sensor import AbsentError, Sensor
 from support.sensors import has_recovered, numbered, read, read_until
 
 

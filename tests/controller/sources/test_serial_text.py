@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop import MyoloopError
-from myoloop._sources.registry import open_source
-from myoloop._sources.serial_text import reader, survey
-from myoloop._sources.serial_text.lines import EvenClock, Lines
+from myoloop._io.sources.registry import open_source
+from myoloop._io.sources.serial_text import reader, survey
+from myoloop._io.sources.serial_text.lines import EvenClock, Lines
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.sensors.sketch import Sketch, with_commas
 from myoloop_sim.wearer import FULL_SCALE, Wearer

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from myoloop._sources.timeline import Timeline
+from myoloop._io.sources.timeline import Timeline
 from support.sensors import lost_in, numbered
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
+from myoloop._session.trials.loop import virtual_device
 from myoloop._studio.controls import Controls
-from myoloop._trials.loop import virtual_device
 
 
 class Following:

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from myoloop import load, open_source, train
-from myoloop._link.remote import SerialDevice
-from myoloop._native import lib
-from myoloop._reports.fitting import read_fitting
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Rig
+from myoloop._device._native import lib
+from myoloop._device.platforms.remote import SerialDevice
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Rig
+from myoloop._session.reports.fitting import read_fitting
 from myoloop._studio.tuner import Tuner
 from support.board import calibrated, served
 from support.needs import ROOT

@@ -2,11 +2,11 @@
 
 import pytest
 
+from myoloop._base.errors import MyoloopError
 from myoloop._cli.control import act
-from myoloop._errors import MyoloopError
-from myoloop._native import lib
-from myoloop._reports.fitting import read_fitting
-from myoloop._trials.loop import virtual_device
+from myoloop._device._native import lib
+from myoloop._session.reports.fitting import read_fitting
+from myoloop._session.trials.loop import virtual_device
 from support.studio import Board, Desk
 from support.synthetic import trained
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._reports.fitting import read_fitting
-from myoloop._reports.folder import file_stem
+from myoloop._session.reports.fitting import read_fitting
+from myoloop._session.reports.folder import file_stem
 from support.command import myoloop, refusal, started
 from support.needs import ROOT
 from support.studio import Desk

@@ -10,7 +10,7 @@ import aiohttp
 import pytest
 
 from myoloop import open_source
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop._studio.server import listen, serving
 from support.command import refusal
 from support.studio import Desk

@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 from myoloop import MyoloopError, plan
-from myoloop._fitting.guided import prepare
-from myoloop._native import lib
-from myoloop._sources.registry import open_source
+from myoloop._device._native import lib
+from myoloop._io.sources.registry import open_source
+from myoloop._session.calibrating.guide import prepare
 
 
 def blank_and_steps(chosen):

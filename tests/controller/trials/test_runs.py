@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, decode, open_source, plan, run_protocol, run_target_test
-from myoloop._native import lib
-from myoloop._trials.calibrating import Calibrator
-from myoloop._trials.loop import Loop
-from myoloop._trials.runs import loop_for
-from myoloop._trials.scene import Onlooker, PauseError
-from myoloop._trials.testing import run_test
+from myoloop._device._native import lib
+from myoloop._session.trials.calibrating import Calibrator
+from myoloop._session.trials.loop import Loop
+from myoloop._session.trials.runs import loop_for
+from myoloop._session.trials.scene import Onlooker, PauseError
+from myoloop._session.trials.testing import run_test
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.synthetic import performance, trained

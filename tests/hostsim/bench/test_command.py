@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from myoloop._link.host import TICK_RECORD, HostDevice, Tracing
-from myoloop._native import ffi
+from myoloop._device._native import ffi
+from myoloop._device.platforms.host import TICK_RECORD, HostDevice, Tracing
 from myoloop_sim.bench import loads, loops, session, updates
 from support.command import myoloop, refusal
 from support.needs import need_tool

@@ -5,9 +5,9 @@ import os
 import numpy as np
 import pytest
 
-from myoloop._link.host import TICK_RECORD
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Limb, Rig
+from myoloop._device.platforms.host import TICK_RECORD
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Limb, Rig
 from myoloop_sim.bench.arrivals import StampedSource, waits_us
 from myoloop_sim.bench.buses import BusLoad, bus_loads
 from myoloop_sim.bench.delays import delay, step_response

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import myoloop
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.bench.subjects import own_subject
 from myoloop_sim.bench.updates import STAGES, Player, steady_mean
 from myoloop_sim.wearer import Wearer

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from myoloop_sim.hands import FeetechBus
 from myoloop_sim.hands import feetech_packets as packets
-from myoloop_sim.hands.feetech_servo import Option, Register, Status, deg_from_counts
+from myoloop_sim.hands.dynamixel_servo import deg_from_counts
+from myoloop_sim.hands.feetech_servo import Option, Register, Status
 from support import hand_vectors as vectors
 from support.hand_bench import split
 

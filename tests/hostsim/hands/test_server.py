@@ -5,8 +5,8 @@ from importlib.metadata import entry_points
 import pytest
 import serial
 
-from myoloop._errors import MyoloopError
-from myoloop._rigs.kinds import KINDS
+from myoloop._base.errors import MyoloopError
+from myoloop._device.rigs.kinds import KINDS
 from myoloop_sim.hands import EMULATORS, serve_ability, serve_dynamixel
 from support import hand_vectors as vectors
 from support.goals import commanded_goals

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from myoloop._native import lib
-from myoloop._rigs.reader import read_rig
+from myoloop._device._native import lib
+from myoloop._device.rigs.reader import read_rig
 from support.arm import Arm
 from support.bridge_program import FOLDER, PulsedServos, servo_lines
 from support.hand_bench import Bench, Port

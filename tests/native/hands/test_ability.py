@@ -2,7 +2,7 @@ import struct
 
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.hands import ability_frames as frames
 from support import hand_vectors as vectors
 from support.hand_bench import Bench, Driver, Port

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from myoloop._link.refusals import RefusedError
-from myoloop._native import lib
-from myoloop._rigs.reader import read_rig
-from myoloop._rigs.rig import Joint, Limb, Rig
-from myoloop._rigs.tuning import DofTuning, Response
+from myoloop._device._native import lib
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.rigs.reader import read_rig
+from myoloop._device.rigs.rig import Joint, Limb, Rig
+from myoloop._device.rigs.tuning import DofTuning, Response
 from myoloop_sim.hands import bridge_frames as frames
 from myoloop_sim.prosthesis import Prosthesis
 from support import hand_vectors as vectors

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myoloop._native import ffi, lib
-from myoloop._rigs.kinds import KINDS
+from myoloop._device._native import ffi, lib
+from myoloop._device.rigs.kinds import KINDS
 from support.hand_bench import Bench, Driver, Port, split
 
 PORTS = [

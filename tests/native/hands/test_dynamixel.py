@@ -1,6 +1,6 @@
 import pytest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from myoloop_sim.hands import dynamixel_packets as packets
 from myoloop_sim.hands.dynamixel_servo import Register, counts_from_deg
 from support import hand_vectors as vectors

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 from myoloop_sim.hands import dynamixel_packets as packets
 from support import hand_vectors as vectors
 

@@ -1,8 +1,9 @@
 import pytest
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 from myoloop_sim.hands import feetech_packets as packets
-from myoloop_sim.hands.feetech_servo import Option, Register, Status, counts_from_deg
+from myoloop_sim.hands.dynamixel_servo import counts_from_deg
+from myoloop_sim.hands.feetech_servo import Option, Register, Status
 from support import hand_vectors as vectors
 from support.hand_bench import Bench, Driver, Port
 

@@ -12,7 +12,7 @@ def bus(monkeypatch):
     if sys.platform != "linux":
         pytest.skip("the fake BlueZ needs Linux")
     need_tool("dbus-daemon", "dbus-daemon")
-    monkeypatch.setattr("myoloop._sources.myo.radio.SCAN_S", 0.02)  # bands here answer at once
+    monkeypatch.setattr("myoloop._io.sources.myo.radio.SCAN_S", 0.02)  # bands here answer at once
     with PrivateBus() as bus:
         yield bus
 

@@ -6,11 +6,11 @@ import threading
 import numpy as np
 import pytest
 
-from myoloop._errors import MyoloopError
-from myoloop._sources.myo import armband
-from myoloop._sources.myo.battery import BatteryWatch
-from myoloop._sources.myo.stream import Stream
-from myoloop._sources.sensor import AbsentError
+from myoloop._base.errors import MyoloopError
+from myoloop._io.sources.myo import armband
+from myoloop._io.sources.myo.battery import BatteryWatch
+from myoloop._io.sources.myo.stream import Stream
+from myoloop._io.sources.sensor import AbsentError
 from myoloop_sim.sensors import myo as emulated
 from support.myo_bench import numbered, numbered_band
 from support.myo_listener import Listener

@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pytest
 
-from myoloop._errors import MyoloopError
-from myoloop._sources.registry import open_source
+from myoloop._base.errors import MyoloopError
+from myoloop._io.sources.registry import open_source
 from myoloop_sim.sensors.bluez_bus import ADDRESS_VARIABLE, PrivateBus
 from myoloop_sim.sensors.myo import COMMAND, EMG, Armband, RefusedError
 from myoloop_sim.sensors.myo_signal import signal_of

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from myoloop._errors import MyoloopError
-from myoloop._sources.myo.choice import Band, Request, choose
+from myoloop._base.errors import MyoloopError
+from myoloop._io.sources.myo.choice import Band, Request, choose
 from support.command import myoloop, refusal
 from support.myo_bench import numbered_band
 from support.myo_listener import Listener

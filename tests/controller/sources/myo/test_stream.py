@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from myoloop._sources.myo import protocol
+from myoloop._io.sources.myo import protocol
 from support.myo_bench import (
     VirtualLink,
     band_performing,

@@ -1,0 +1,86 @@
+"""Writes users' files so that a failure leaves the old one whole."""
+
+import os
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from myoloop._base.errors import MyoloopError
+
+
+def unwritable(path: Path, error: OSError) -> MyoloopError:
+    return MyoloopError(
+        f"{path} cannot be written ({error.strerror}): choose another name or folder."
+    )
+
+
+@contextmanager
+def _draft_beside(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A name for a new file, and the file that it may replace: the one behind any link."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".myoloop-{uuid.uuid4().hex}"
+    try:
+        if target.exists() and not target.is_file():
+            raise MyoloopError(f"{path} is a folder or a device: give the name of a file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise MyoloopError(f"{path} is read-only: choose another name.")
+        yield draft, target
+    except OSError as error:
+        raise unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work whose result is to go there."""
+    with _draft_beside(path) as (draft, _):
+        draft.touch(exist_ok=False)
+
+
+def check_folder_writable(folder: Path) -> None:
+    """It need not exist yet, and is not made."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise MyoloopError(f"{nearest} is not a folder: choose another name.")
+    check_writable(nearest / ".myoloop")
+
+
+def check_replaceable(path: Path, start: bytes, kind: str) -> None:
+    """Also refuse a path where a slip would destroy a file of some other kind."""
+    check_writable(path)
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(start)) not in (b"", start):
+                raise MyoloopError(f"{path} exists and is not {kind}: choose another name.")
+
+
+def new_folder_in(parent: Path) -> Path:
+    """A name from the time, which is not in use."""
+    name = time.strftime("%Y%m%d-%H%M%S")
+    names = (parent / (name if number == 1 else f"{name}-{number}") for number in count(1))
+    return next(folder for folder in names if not folder.exists())
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MyoloopError(
+            f"the folder {path} cannot be made ({error.strerror}): choose another name."
+        ) from None
+
+
+def replace_file(path: Path, contents: bytes) -> None:
+    with _draft_beside(path) as (draft, target):
+        with draft.open("xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

@@ -1,0 +1,1 @@
+"""The C device, typed: its calibration, link, platforms, rigs and logs. Only this uses cffi."""

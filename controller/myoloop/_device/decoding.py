@@ -1,0 +1,152 @@
+"""Decodes arrays and streams with the device, on its virtual clock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from struct import Struct
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from myoloop._base.errors import MyoloopError, listed, quoted
+from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.enums import REASONS, STATES
+from myoloop._device.movements import parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.samples import Counts, as_values
+
+_STATE_WORDS = np.array(list(STATES.values()))
+_REASON_WORDS = np.array(["" if word == "none" else word for word in REASONS.values()])
+# Looked up once, since a step takes only microseconds.
+_ARRAY, _FLOAT, _DOUBLES = np.ndarray, np.dtype(np.float64), ffi.typeof("double[]")
+_push, _from_buffer = lib.ml_stream_push, ffi.from_buffer
+_LONGEST_CUE_ROWS = 2**31 - 1
+
+Target = tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """The decoder's updates, a row for each. `intent` and `raw` have a column for each DOF."""
+
+    dofs: tuple[str, ...]
+    t_s: NDArray[np.float64]  # the end of the window, counted from the first sample
+    intent: NDArray[np.float64]  # -1 to 1, smoothed; 0 in a hold
+    raw: NDArray[np.float64]  # the output of the model in use, only clipped to its range
+    state: NDArray[np.str_]
+    reason: NDArray[np.str_]  # why the state is not "run"; empty when it is
+
+    def __len__(self) -> int:
+        return len(self.t_s)
+
+
+class Decoder:
+    """Decodes one stream, block by block. How it is cut into blocks changes nothing.
+
+    Unless it is `supervised`, a bad channel is decoded like any other, by the stored model.
+    """
+
+    def __init__(self, calibration: Calibration, *, supervised: bool = True) -> None:
+        calibration._check_trained()
+        self._calibration = calibration
+        self._device = VirtualDevice(calibration, supervised)
+        self._target: Target | None = None
+        self._cue_start = 0
+        self._has_learnt = False
+        setup = self._device._setup
+        self._counts = ffi.new("int32_t[]", setup.step_samples * setup.channel_count)
+        self._stream = ffi.new("ml_stream *", (self._device._native.pointer, setup, self._counts))
+        self._intent = ffi.buffer(self._stream.intent)
+        self._unpack_intent = Struct(f"{setup.dof_count}d").unpack_from
+        self._width = calibration.channels
+
+    def step(self, samples: ArrayLike) -> tuple[float, ...] | None:
+        """As `push` with no target, for a loop of your own that wants only the newest intent.
+
+        It gives None if no update was due. It is quickest with a contiguous array of float64.
+        """
+        if self._target is not None:
+            self._aim(None)
+        try:
+            rows, width = samples.shape  # type: ignore[union-attr]
+            is_plain = type(samples) is _ARRAY and samples.dtype is _FLOAT and width == self._width
+            values = _from_buffer(_DOUBLES, samples) if is_plain else None
+        except (AttributeError, ValueError):  # no array, no table, or not contiguous
+            values = None
+        if values is None:
+            table = np.ascontiguousarray(as_values(samples))
+            self._calibration._check_signal(table.shape[1])
+            rows, values = len(table), _from_buffer(_DOUBLES, table)
+        return self._unpack_intent(self._intent) if _push(self._stream, values, rows) else None
+
+    def push(
+        self, samples: ArrayLike, target: str | Mapping[str, float] | None = None
+    ) -> Decisions:
+        """Take the next rows x channels, in the unit trained on, with NaN for lost samples.
+
+        `target` is what the wearer is holding meanwhile: a movement, or values of DOFs. `adaptive`
+        and `rff` then learn from each window that lies wholly within that target's samples.
+        """
+        calibration, first_index = self._calibration, self._stream.next_index
+        counts = calibration._counts(as_values(samples))
+        self._aim(None if target is None else self._parsed(target))
+        decided = self._device.feed(first_index, counts) if target is None else self._learn(counts)
+        self._stream.next_index += len(counts)
+        rows_in = decided["end_index"] - np.uint32(first_index % 2**32)  # the device's index wraps
+        dofs = calibration.dofs
+        return Decisions(
+            dofs,
+            t_s=(rows_in + float(first_index)) / calibration.rate_hz,
+            intent=decided["intent"][:, : len(dofs)] / lib.ML_ONE,
+            raw=decided["raw"][:, : len(dofs)] / lib.ML_ONE,
+            state=_STATE_WORDS[decided["state"]],
+            reason=_REASON_WORDS[decided["reason"]],
+        )
+
+    @property
+    def calibration(self) -> Calibration:
+        """The calibration, with all that it has learnt from targets so far."""
+        if self._has_learnt:
+            self._calibration, self._has_learnt = self._device.train(), False
+            self._cue(self._target, self._cue_start)  # training has ended it
+        return self._calibration
+
+    def _parsed(self, target: str | Mapping[str, float]) -> Target:
+        names = self._calibration.dofs
+        if isinstance(target, str):
+            return parse_movement(target, self._calibration._dofs)
+        if not isinstance(target, Mapping):
+            raise MyoloopError("the target is of the wrong kind: give a movement, or DOFs' values.")
+        for name, value in target.items():
+            if name not in names:
+                raise MyoloopError(f"the DOF {quoted(name)} is unknown: use {listed(names)}.")
+            if not -1 <= value <= 1:
+                raise MyoloopError(f"the target of {name} cannot be {value:g}: use -1 to 1.")
+        return tuple(target.get(name, 0.0) for name in names)
+
+    def _aim(self, target: Target | None) -> None:
+        if target != self._target:
+            self._cue(target, self._stream.next_index)
+
+    def _cue(self, target: Target | None, start: int) -> None:
+        rows = 0 if target is None else _LONGEST_CUE_ROWS
+        self._device.cue(target or (), range(start, start + rows))
+        self._target, self._cue_start = target, start
+
+    def _learn(self, counts: Counts) -> NDArray[np.void]:
+        """A step at a time, so that each window is learnt before the next is decoded."""
+        self._has_learnt = True
+        step, first_index = self._calibration._setup.step_samples, self._stream.next_index
+        decided = [self._device.feed(first_index, counts[:0])]
+        start = 0
+        while start < len(counts):
+            end = start + step - (first_index + start) % step
+            decided.append(self._device.feed(first_index + start, counts[start:end]))
+            self._device.step()
+            start = end
+        return np.concatenate(decided, dtype=decided[0].dtype)
+
+
+def decode(calibration: Calibration, samples: ArrayLike, *, supervised: bool = True) -> Decisions:
+    """Decode a whole recording of rows x channels."""
+    return Decoder(calibration, supervised=supervised).push(samples)

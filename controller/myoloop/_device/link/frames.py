@@ -1,0 +1,74 @@
+"""Link messages to and from bytes, through the device's own framing code and structs."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from myoloop._device._native import ffi, lib
+from myoloop._device.samples import Counts
+
+
+class Frame(NamedTuple):
+    kind: int
+    sequence: int
+    payload: bytes
+
+
+def pack(c_type: str, **fields: object) -> bytes:
+    return bytes(ffi.buffer(ffi.new(f"{c_type} *", fields)))
+
+
+def unpack(c_type: str, payload: bytes) -> Any:
+    """Fields that a newer device adds are left out, and those that an older one lacks are 0."""
+    message = ffi.new(f"{c_type} *")
+    ffi.memmove(message, payload, min(len(payload), ffi.sizeof(c_type)))
+    return message
+
+
+def encode(frame: Frame) -> bytes:
+    if len(frame.payload) > lib.ML_LINK_PAYLOAD_BYTES:
+        raise ValueError(f"a payload of {len(frame.payload)} bytes does not fit a frame")
+    out = ffi.new("uint8_t[]", lib.ML_LINK_WIRE_BYTES)
+    head = ffi.new("ml_frame *", (frame.kind, frame.sequence))
+    size = lib.ml_frame_write(out, head, frame.payload, len(frame.payload))
+    return bytes(ffi.buffer(out, size))
+
+
+class FrameReader:
+    def __init__(self) -> None:
+        self._state = ffi.new("ml_frame_reader *")
+
+    def feed(self, data: bytes) -> list[Frame]:
+        """The frames that these bytes complete."""
+        frames, used = [], 0
+        found, stream = ffi.new("ml_frame *"), ffi.from_buffer("uint8_t[]", data)
+        while used < len(data):
+            used += lib.ml_frame_read(self._state, stream + used, len(data) - used, found)
+            if found.payload:
+                payload = bytes(ffi.buffer(found.payload, found.size))
+                frames.append(Frame(found.type, found.sequence, payload))
+        return frames
+
+
+def sample_payloads(first_index: int, rows: Counts) -> Iterator[bytes]:
+    payload, row_count = ffi.new("uint8_t[]", lib.ML_LINK_PAYLOAD_BYTES), ffi.new("size_t *")
+    while len(rows):
+        row_count[0] = len(rows)
+        samples = ffi.from_buffer("int32_t[]", rows)
+        size = lib.ml_samples_pack(payload, first_index % 2**32, samples, row_count, rows.shape[1])
+        yield bytes(ffi.buffer(payload, size))
+        first_index += row_count[0]
+        rows = rows[row_count[0] :]
+
+
+def samples_in(payload: bytes) -> tuple[int, Counts] | None:
+    """The first index and the rows, unless the payload is malformed."""
+    head, data = unpack("ml_msg_samples", payload), payload[ffi.sizeof("ml_msg_samples") :]
+    if not lib.ml_samples_are_valid(head, len(data)):
+        return None
+    row_bytes = head.channel_count * head.cell_bytes
+    rows = np.empty((len(data) // row_bytes, head.channel_count), np.int32)
+    for i, row in enumerate(rows):
+        lib.ml_samples_unpack_row(head, data[i * row_bytes :], ffi.from_buffer("int32_t[]", row))
+    return head.first_index, rows

@@ -1,0 +1,66 @@
+"""Plays a log to a new device, and checks that it sends what the logged one sent."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import ffi, lib
+from myoloop._device.link.frames import FrameReader, unpack
+from myoloop._device.logs.format import Entry, Log
+from myoloop._device.platforms.native import NativeDevice
+
+_TICK = struct.Struct("<I?")
+
+
+@dataclass(frozen=True)
+class Tick:
+    status: Any  # ml_msg_status
+    events: list[Any]  # of ml_msg_event
+    sent: list[bytes]  # to each port, as it was logged
+    is_same: bool  # as the new device sent
+
+
+def replay(log: Log) -> Iterator[Tick]:
+    device = (
+        NativeDevice.booted(log.calibration, log.fitting)
+        if log.fitting
+        else NativeDevice.holding(log.calibration, lib.ML_CLOCK_HOME)
+    )
+    reader = FrameReader()
+    events: list[Any] = []
+    sent: list[bytes] = []
+    for entry in log.entries():
+        if entry.kind == lib.ML_ENTRY_PORT_OUTPUT:
+            sent.append(entry.data)
+        else:
+            _call(device, entry)
+            frames = reader.feed(device.link_output())
+            events += (
+                unpack("ml_msg_event", f.payload) for f in frames if f.kind == lib.ML_MSG_EVENT
+            )
+        if len(sent) == lib.ML_PORTS:
+            is_same = sent == [device.port_output(port) for port in range(lib.ML_PORTS)]
+            status = ffi.new("ml_msg_status *", lib.ml_device_status(device.pointer))
+            yield Tick(status, events, sent, is_same)
+            events, sent = [], []
+
+
+def _call(device: NativeDevice, entry: Entry) -> None:
+    match entry.kind, entry.port < lib.ML_PORTS:
+        case lib.ML_ENTRY_LINK_INPUT, _:
+            device.link_receive(entry.data)
+        case lib.ML_ENTRY_PORT_INPUT, True:
+            device.port_receive(entry.port, entry.data)
+        case lib.ML_ENTRY_PORT_GONE, True:
+            lib.ml_device_port_gone(device.pointer, entry.port, any(entry.data))
+        case lib.ML_ENTRY_BUTTON, _ if len(entry.data) == 2 and entry.data[0] < lib.ML_BUTTON_COUNT:
+            lib.ml_device_set_button(device.pointer, entry.data[0], bool(entry.data[1]))
+        case lib.ML_ENTRY_TICK, _ if len(entry.data) == _TICK.size:
+            now_ticks, has_finished_job = _TICK.unpack(entry.data)
+            if has_finished_job:
+                lib.ml_device_work(device.pointer)
+            lib.ml_device_tick(device.pointer, now_ticks)
+        case _:
+            raise MyoloopError("it has an entry that no host writes: copy it again.")

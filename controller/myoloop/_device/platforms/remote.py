@@ -1,0 +1,60 @@
+"""A device at the far end of a serial port."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Self
+
+from myoloop._base.errors import MyoloopError
+from myoloop._base.ports import open_port
+from myoloop._device._native import lib
+from myoloop._device.link.device import Device
+from myoloop._device.link.frames import Frame, sample_payloads
+from myoloop._device.samples import Counts
+
+_BAUD = 1_000_000
+_WRITE_S = 3.0
+_READ_S = 0.005
+_UNANSWERED_FRAMES = 8
+
+
+class SerialDevice(Device):
+    """Holds the port for the length of a `with` block."""
+
+    def __init__(self, port: str) -> None:
+        super().__init__(f"the device on {port}")
+        self._path = port
+
+    def __enter__(self) -> Self:
+        self._port = open_port(self._path, _BAUD, timeout_s=_WRITE_S)
+        self._port.timeout = _READ_S
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._port.close()
+
+    def send_samples(self, first_index: int, rows: Counts) -> None:
+        """It waits now and then, so that no later request is stuck behind a long queue."""
+        for number, payload in enumerate(sample_payloads(first_index, rows), 1):
+            if number % _UNANSWERED_FRAMES:
+                self._send(Frame(lib.ML_MSG_SAMPLES, 0, payload))
+            else:
+                self.request(lib.ML_MSG_SAMPLES, payload)
+
+    @contextmanager
+    def _noticing_loss(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:  # which pyserial's own errors are too
+            raise MyoloopError(f"{self.name} has gone: check its cable and power.") from None
+
+    def _write(self, data: bytes) -> None:
+        with self._noticing_loss():
+            self._port.write(data)
+
+    def _read(self, timeout_s: float) -> bytes:
+        data, deadline_s = b"", time.monotonic() + timeout_s
+        with self._noticing_loss():
+            while not data and time.monotonic() < deadline_s:
+                data = self._port.read(max(1, self._port.in_waiting))
+        return data

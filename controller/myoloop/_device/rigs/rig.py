@@ -1,0 +1,211 @@
+"""A rig, with defaults for all that its file and the command line leave out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from myoloop._base.errors import MyoloopError, listed, quoted
+from myoloop._device._native import ffi, lib
+from myoloop._device.enums import DRIVERS, GRIPS, value_of
+from myoloop._device.rigs.grips import Stroke, has_five_digits, usual_stroke_deg
+from myoloop._device.rigs.kinds import KINDS, Kind
+from myoloop._device.rigs.layout import Layout
+from myoloop._device.rigs.tuning import DofTuning, tuning_for_device
+
+ROLES = ("hand", "wrist")  # in the order of the device's ports
+EMULATED = "sim"
+
+
+@dataclass(frozen=True)
+class Joint:
+    name: str
+    dof: str  # empty for a digit that is to follow its own DOF if there is one, and else grasp
+    negative_deg: float = -45.0
+    neutral_deg: float = 0.0
+    positive_deg: float = 45.0
+    speed_deg_s: float = 120.0
+    id: int = 0  # on a servo bus
+    strokes_deg: Mapping[str, Stroke] = field(default_factory=dict)  # by grip, if not the usual
+
+    def mirrored(self) -> "Joint":
+        return replace(
+            self,
+            negative_deg=-self.negative_deg,
+            neutral_deg=-self.neutral_deg,
+            positive_deg=-self.positive_deg,
+        )
+
+
+ABILITY_JOINTS = tuple(
+    Joint(name, "", 0.0, 15.0, closed_deg, 150.0)
+    for name, closed_deg in (
+        ("index", 90.0),
+        ("middle", 90.0),
+        ("ring", 90.0),
+        ("little", 90.0),
+        ("thumb_flexor", 50.0),
+        ("thumb_rotator", 70.0),
+    )
+)
+SERVO_JOINTS = {
+    "flexion": Joint("flexion", "flexion", -45.0, 0.0, 45.0, id=1),
+    "rotation": Joint("rotation", "rotation", -80.0, 0.0, 80.0, id=2),
+    "deviation": Joint("deviation", "deviation", -20.0, 0.0, 20.0, id=3),
+    "grasp": Joint("grasp", "grasp", 0.0, 10.0, 60.0, id=1),
+}
+_USUAL_KINDS = {"hand": "ability", "wrist": "dynamixel"}
+_MIRRORED_DOFS = ("rotation", "deviation")
+
+
+@dataclass(frozen=True)
+class Limb:
+    """The hand or the wrist, and so one serial port."""
+
+    role: str
+    kind: str
+    port: str | None = None
+    baud: int | None = None
+    address: int = 0x50  # of an Ability Hand
+    joints: tuple[Joint, ...] = ()
+    grips: tuple[str, ...] | None = None  # None is all that suit it
+    grip_current_ma: int = 600
+
+    @property
+    def traits(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
+    def baud_rate(self) -> int:
+        return self.baud or self.traits.usual_baud
+
+    @property
+    def ids(self) -> list[int]:
+        return [joint.id for joint in self.joints] if self.traits.servo_ids else [self.address]
+
+
+@dataclass(frozen=True)
+class Rig:
+    side: str = "right"
+    source: str | None = None
+    layout: Layout = field(default_factory=Layout)
+    hand: Limb | None = None
+    wrist: Limb | None = None
+    tunings: Mapping[str, DofTuning] = field(default_factory=dict)
+    mode: str | None = None  # for every DOF, whatever its tuning says
+
+    @property
+    def limbs(self) -> list[Limb]:
+        return [limb for limb in (self.hand, self.wrist) if limb]
+
+    def completed(self, dofs: Sequence[str], hand: str | None, wrist: str | None) -> "Rig":
+        """Ready to run these DOFs. `hand` and `wrist` are KIND:PORT or sim, and override it."""
+        limbs = [_plugged(self.hand, "hand", hand), _plugged(self.wrist, "wrist", wrist)]
+        if not any(limbs):
+            raise MyoloopError("there is nothing to drive: give --hand, --wrist or a rig with one.")
+        full_hand, full_wrist = (limb and _with_joints(limb, dofs) for limb in limbs)
+        return replace(self, hand=full_hand, wrist=full_wrist)
+
+    def on_board(self, dofs: Sequence[str]) -> "Rig":
+        """As `completed`, for a device that has ports of its own. With no limbs, the usual ones."""
+        wanted = [limb.role for limb in self.limbs] or [
+            role for role, kind in _USUAL_KINDS.items() if _suits(Limb(role, kind), dofs)
+        ]
+        return self.completed(dofs, *(EMULATED if role in wanted else None for role in ROLES))
+
+    def tuning_for_device(self) -> Any:
+        return tuning_for_device(self.tunings, self.mode)
+
+    def for_device(self) -> Any:
+        """As an ml_rig."""
+        rig = ffi.new("ml_rig *")
+        for limb in self.limbs:
+            port = ROLES.index(limb.role)
+            driver = value_of(limb.kind, DRIVERS)
+            rig.buses[port] = (limb.baud_rate, driver, len(limb.joints), limb.ids)
+            if not lib.ml_hand_accepts(rig.buses + port):
+                raise MyoloopError(
+                    f"the {limb.role} cannot be driven at {limb.baud_rate} baud:"
+                    f" use {limb.traits.slowest_baud} or more."
+                )
+            for index, joint in enumerate(limb.joints):
+                # A left wrist is the mirror image of a right one; fingers close alike on both.
+                is_mirrored = self.side == "left" and limb.role == "wrist"
+                placed = joint.mirrored() if is_mirrored and joint.dof in _MIRRORED_DOFS else joint
+                angles_deg = (placed.negative_deg, placed.neutral_deg, placed.positive_deg)
+                rig.joints[port][index] = (
+                    joint.dof.encode(),
+                    *(round(1000 * angle) for angle in angles_deg),
+                    round(joint.speed_deg_s),
+                )
+        if self.hand:
+            _add_grips(rig, self.hand)
+        return rig
+
+
+def _add_grips(rig: Any, hand: Limb) -> None:
+    is_five_fingered = has_five_digits([joint.name for joint in hand.joints])
+    has_usual_grips = is_five_fingered and all(j.dof == "grasp" for j in hand.joints)
+    named = {grip for joint in hand.joints for grip in joint.strokes_deg}
+    rig.grip_current_ma = hand.grip_current_ma
+    for number, grip in GRIPS.items():
+        is_wanted = grip in hand.grips if hand.grips else has_usual_grips or grip in named
+        if number == lib.ML_GRIP_POWER or not is_wanted:
+            continue
+        rig.grips |= 1 << number
+        for digit, joint in enumerate(hand.joints):
+            whole = (joint.negative_deg, joint.positive_deg)
+            usual = usual_stroke_deg(grip, joint.name, *whole) if is_five_fingered else whole
+            stroke = joint.strokes_deg.get(grip, usual)
+            rig.strokes[number][digit] = [round(1000 * angle) for angle in stroke]
+
+
+def _suits(limb: Limb, dofs: Sequence[str]) -> bool:
+    return any(
+        _bound(joint, dofs).dof in dofs for joint in limb.joints or _usual_joints(limb, dofs)
+    )
+
+
+def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
+    if override == "none":
+        return None
+    if override is None:
+        if limb and not limb.port:
+            raise MyoloopError(
+                f"the rig's {role} has no port: add one, or give --{role} KIND:PORT."
+            )
+        return limb
+    kind, _, port = override.partition(":")
+    if override == EMULATED:
+        kind, port = limb.kind if limb else _USUAL_KINDS[role], EMULATED
+    if kind not in KINDS or not port:
+        choices = [f"{kind}:PORT" for kind in KINDS]
+        raise MyoloopError(
+            f"--{role} cannot be {quoted(override)}: use {listed([*choices, EMULATED, 'none'])}."
+        )
+    if limb and limb.kind != kind:
+        raise MyoloopError(f"--{role} says {kind} and the rig says {limb.kind}: make them agree.")
+    return replace(limb or Limb(role, kind), port=port)
+
+
+def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
+    joints = tuple(_bound(joint, dofs) for joint in limb.joints or _usual_joints(limb, dofs))
+    if not _suits(limb, dofs):
+        raise MyoloopError(
+            f"no joint of the {limb.role} follows {listed(dofs)}, which is all that is calibrated:"
+            f" give --{limb.role} none, or a rig that gives its joints a DOF."
+        )
+    return replace(limb, joints=joints)
+
+
+def _usual_joints(limb: Limb, dofs: Sequence[str]) -> tuple[Joint, ...]:
+    if not limb.traits.servo_ids:
+        return ABILITY_JOINTS
+    is_hand = limb.role == "hand"
+    return tuple(
+        joint for dof, joint in SERVO_JOINTS.items() if dof in dofs and (dof == "grasp") == is_hand
+    )
+
+
+def _bound(joint: Joint, dofs: Sequence[str]) -> Joint:
+    own = (name for name in (joint.name, joint.name.partition("_")[0]) if name in dofs)
+    return replace(joint, dof=joint.dof or next(own, "grasp"))

@@ -1,1 +1,0 @@
-"""Making calibrations: the device trains, and this package shows it the takes."""

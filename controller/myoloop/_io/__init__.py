@@ -1,0 +1,1 @@
+"""Signals in and out: recordings, live sources, and capturing those."""

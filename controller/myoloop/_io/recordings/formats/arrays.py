@@ -1,0 +1,226 @@
+"""Recordings that are arrays: alone, or among the variables of a file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._base.errors import MyoloopError, blamed_on, quoted
+from myoloop._device.samples import rates_agree
+from myoloop._io.recordings.clock import find_clock
+from myoloop._io.recordings.columns import (
+    CUE_NAME,
+    ROWS_TO_JUDGE,
+    AmbiguousColumnError,
+    Column,
+    Role,
+    assign_roles,
+    cue_of,
+    judge_values,
+    rate_of,
+    says_time,
+)
+from myoloop._io.recordings.names import (
+    find_column,
+    key_of,
+    says_emg,
+    says_other_sensor,
+    some_of,
+    words_of,
+)
+from myoloop._io.recordings.reading import Reading
+from myoloop._io.recordings.recording import BLOCK_VALUES, MAX_CHANNELS, Recording
+from myoloop._io.recordings.signals import no_emg
+from myoloop._io.recordings.stretches import Stretch, runs, stretches_of_runs
+
+Variables = Mapping[str, NDArray[Any]]  # a field of a struct is named like data.emg
+
+_JUDGED_ROWS = 1000
+_RATE_NAMES = {"fs", "sf", "sfreq", "srate", "rate", "ratehz", "frequency", "samplerate"}
+_RATE_NAMES |= {"samplingrate", "samplingfrequency", "samplefrequency", "fsamp", "fsample"}
+
+
+class ArrayRecording(Recording):
+    """Its columns are judged as those of delimited text are, unless `are_channels`."""
+
+    def __init__(
+        self,
+        path: Path,
+        kind: str,
+        array: NDArray[Any],
+        reading: Reading,
+        are_channels: bool = False,
+    ) -> None:
+        self.path, self.format = path, kind
+        self.known_stretches: list[Stretch] | None = None
+        self._columns, names = self._split(array)
+        self.rows = len(self._columns[0])
+
+        def judge(index: int) -> Column:
+            values = self._columns[index][:_JUDGED_ROWS]
+            if not is_real(values):
+                return Column(index, names[index], Role.LABEL, is_words=True)
+            if are_channels:
+                return Column(index, names[index], Role.CHANNEL)
+            return judge_values(index, names[index], values.astype(np.float64))
+
+        try:
+            with blamed_on(path):
+                self._roles, self._chosen, self._cues = assign_roles(names, judge, reading)
+                self.rate_hz = rate_of(self._roles)
+        except AmbiguousColumnError as error:
+            raise MyoloopError(f"{path}: {error.cause}; choose the channels (--columns).") from None
+        self.names = tuple(names[index] for index in self._chosen)
+        self.ignored_columns = tuple(c.title for c in self._roles if c.role is not Role.CHANNEL)
+        if not self._chosen or not all(is_real(self._columns[i]) for i in self._chosen):
+            raise no_emg(path, self.ignored_columns or self.names)
+
+    def _split(self, array: NDArray[Any]) -> tuple[list[NDArray[Any]], list[str]]:
+        fields = array.dtype.names
+        if fields and array.ndim == 1 and array.size and all(array[f].ndim == 1 for f in fields):
+            return [array[field] for field in fields], list(fields)
+        if not is_real(array) or not array.size or array.squeeze().ndim > 2 or not array.ndim:
+            raise MyoloopError(
+                f"{self.path} has an array of {array.dtype.name} with the shape {array.shape}: save"
+                " real numbers, with a row for each sample and a column for each channel."
+            )
+        table = array if array.ndim == 2 else np.atleast_1d(array.squeeze())
+        table = table[:, None] if table.ndim == 1 else table
+        if table.shape[1] > max(len(table), MAX_CHANNELS):
+            table, self.format = table.T, f"{self.format}, with a row for each channel"
+        if table.shape[1] > 16 * MAX_CHANNELS:
+            raise MyoloopError(
+                f"{self.path} has {table.shape[1]} channels, over the limit of {MAX_CHANNELS}: save"
+                " only the EMG."
+            )
+        return list(table.T), [""] * table.shape[1]
+
+    def blocks(self) -> Iterator[NDArray[np.float64]]:
+        size = BLOCK_VALUES // self.channels + 1
+        for start in range(0, self.rows, size):
+            self._check_clocks(max(start - 1, 0), start + size)
+            parts = [self._columns[index][start : start + size] for index in self._chosen]
+            block = np.column_stack(parts).astype(np.float64, copy=False)
+            if (infinite := np.argwhere(np.isinf(block))).size:
+                raise MyoloopError(
+                    f"{self.path}, row {start + infinite[0, 0] + 1}: a sample is infinite; correct"
+                    " it, or make it NaN for a lost sample."
+                )
+            yield block
+
+    def _check_clocks(self, start: int, stop: int) -> None:
+        for column in self._roles:
+            if column.clock:
+                times = self._columns[column.index][start:stop].astype(np.float64)
+                if jump := column.clock.first_jump(times, column.title):
+                    raise MyoloopError(f"{self.path}, row {start + jump[0] + 1}: {jump[1]}.")
+
+    def stretches(self) -> list[Stretch]:
+        if self.known_stretches is not None:
+            return self.known_stretches
+        with blamed_on(self.path):
+            cues = self._cues or cue_of(self._roles)
+        return stretches_of_labels([self._columns[index] for index in cues]) if cues else []
+
+
+def stretches_of_labels(columns: Sequence[NDArray[Any]]) -> list[Stretch]:
+    """From a label for each row, and perhaps a repetition."""
+    kind = np.float64 if all(column.dtype.kind in "biuf" for column in columns) else np.str_
+    return stretches_of_runs(runs([np.column_stack([c.astype(kind) for c in columns])]))
+
+
+def is_real(array: NDArray[Any]) -> bool:
+    return array.dtype.kind in "iuf"
+
+
+def open_variables(path: Path, kind: str, variables: Variables, reading: Reading) -> Recording:
+    name = _signal_variable(path, variables, reading.variable)
+    keys = {other: key_of(other.rpartition(".")[2]) for other in variables if other != name}
+    named_cue = None
+    if reading.labels is not None and not reading.labels.strip().isdecimal():
+        fields = variables[name].dtype.names or ()
+        if key_of(reading.labels) not in map(key_of, fields):
+            named_cue = _named(path, variables, reading.labels, "--labels")
+    own = Reading(columns=reading.columns, labels=None if named_cue else reading.labels)
+    recording = ArrayRecording(path, f"{kind}, variable {quoted(name)}", variables[name], own)
+    recording.ignored_columns += tuple(f"variable {other}" for other in keys)
+    vectors = {
+        other: variables[other].ravel()
+        for other in keys
+        if variables[other].size == recording.rows and variables[other].squeeze().ndim <= 1
+    }
+    stated_hz = _stated_hz(variables, keys, name)
+    timed_hz = _timed_hz(path, vectors) or recording.rate_hz
+    if stated_hz and timed_hz and not rates_agree(stated_hz, timed_hz):
+        raise MyoloopError(
+            f"{path} says {stated_hz:g} Hz, and its times give {timed_hz:g} Hz: correct or remove"
+            " one of them."
+        )
+    recording.rate_hz = stated_hz or timed_hz
+    if named_cue and named_cue not in vectors:
+        raise MyoloopError(
+            f"{path}: {quoted(named_cue)} does not have one label for each of the {recording.rows}"
+            " samples: name a variable that has (--labels)."
+        )
+    cues = [other for other in vectors if CUE_NAME.fullmatch(words_of(keys[other]))]
+    if cue := named_cue or (cues[0] if len(cues) == 1 and reading.labels is None else None):
+        recording.known_stretches = stretches_of_labels([vectors[cue]])
+    return recording
+
+
+def _named(path: Path, variables: Variables, wanted: str, option: str) -> str:
+    names = list(variables)
+    with blamed_on(path):
+        return names[find_column(wanted, names, option)]
+
+
+def _signal_variable(path: Path, variables: Variables, wanted: str | None) -> str:
+    if wanted is not None:
+        return _named(path, variables, wanted, "--variable")
+    tables = [
+        name
+        for name, array in variables.items()
+        if (is_real(array) or array.dtype.names)
+        and max(array.shape, default=0) > ROWS_TO_JUDGE
+        and not says_time(words := words_of(name.rpartition(".")[2]))
+        and not CUE_NAME.fullmatch(words)
+    ]
+    likely = [name for name in tables if says_emg(name.rpartition(".")[2])] or tables
+    if len(likely) == 1:
+        return likely[0]
+    if likely:
+        raise MyoloopError(
+            f"{path} has several variables that may be EMG: name one (--variable) of"
+            f" {some_of(likely)}."
+        )
+    found = f"only {some_of(list(variables))}" if variables else "nor any other array"
+    raise MyoloopError(
+        f"{path} holds no EMG, {found}: save a plain array with a row for each sample."
+    )
+
+
+def _stated_hz(variables: Variables, keys: Mapping[str, str], signal: str) -> float | None:
+    """From a variable such as fs: the one beside the signal, and never another sensor's."""
+    stated = [
+        (name.rpartition(".")[0], float(variables[name].item()))
+        for name, key in keys.items()
+        if key in _RATE_NAMES and variables[name].size == 1 and is_real(variables[name])
+    ]
+    rates_hz = {hz for struct, hz in stated if struct == signal.rpartition(".")[0]} or {
+        hz for struct, hz in stated if not says_other_sensor(struct)
+    }
+    return rates_hz.pop() if len(rates_hz) == 1 else None
+
+
+def _timed_hz(path: Path, vectors: Variables) -> float | None:
+    for name, times in vectors.items():
+        words = words_of(name.rpartition(".")[2])
+        if says_time(words) and is_real(times):
+            times = times.astype(np.float64)
+            clock = find_clock(times[:_JUDGED_ROWS], words, is_index=False)
+            if clock and (jump := clock.first_jump(times, name)):
+                raise MyoloopError(f"{path}, row {jump[0] + 1}: {jump[1]}.")
+            return clock.rate_hz if clock else None
+    return None

@@ -1,0 +1,64 @@
+"""What `myoloop record` saves: delimited text, below a line that tells of the sensor."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from myoloop._base.errors import quoted
+from myoloop._base.text import line_error, open_bytes
+from myoloop._device.presets import PRESETS
+from myoloop._device.samples import rates_agree
+from myoloop._io.recordings.cells import number
+from myoloop._io.recordings.delimited import DelimitedRecording
+from myoloop._io.recordings.layout import find_layout
+from myoloop._io.recordings.reading import Reading
+from myoloop._io.recordings.recording import Recording
+
+RECORDING, MANIFEST = "emg.csv", "manifest.csv"
+_VERSION = "1"
+# A spreadsheet may have put it in quotes, and added separators.
+_FIRST_LINE = re.compile(r'[\s"]*# ?myoloop recording ([^\s:]*):(.*?)[",;\s]*', re.IGNORECASE)
+
+
+def open_own(path: Path, lines: Sequence[str], reading: Reading) -> Recording | None:
+    for line, text in enumerate(lines, 1):
+        if found := _FIRST_LINE.fullmatch(text):
+            if found[1] != _VERSION:
+                problem = f"it is in version {quoted(found[1])} of myoloop's format, and this one"
+                raise line_error(path, line, f"{problem} reads version {_VERSION}; upgrade myoloop")
+            return _opened(path, line, dict(re.findall(r"(\w+)=(\S*)", found[2].lower())), reading)
+    return None
+
+
+def _lacks_last_line_end(path: Path) -> bool:
+    with open_bytes(path) as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - 2, 0))
+        return not file.read(2).rstrip(b"\0").endswith((b"\n", b"\r"))  # UTF-16 adds a zero
+
+
+def _opened(path: Path, line: int, facts: dict[str, str], reading: Reading) -> Recording:
+    def amount(name: str) -> float | None:
+        value = number(facts.get(name, "0"))
+        if value is None or not value >= 0:
+            problem = f"{name} {quoted(facts[name])} is not a number from 0 up"
+            raise line_error(path, line, f"{problem}; correct or remove it")
+        return value or None
+
+    # A kill can leave half a row, whose last number would pass for a smaller one.
+    recording = DelimitedRecording(path, find_layout(path, reading, may_be_cut=True))
+    recording.format = f"myoloop recording, version {_VERSION}"
+    if _lacks_last_line_end(path):
+        recording.doubts = ("its last row has no line end, so it may be cut, and is left out.",)
+    rate_hz = amount("rate_hz")
+    if rate_hz and recording.rate_hz and not rates_agree(rate_hz, recording.rate_hz):
+        problem = f"it says {rate_hz:g} Hz and the times give {recording.rate_hz:g} Hz"
+        raise line_error(path, line, f"{problem}; correct or remove this line")
+    recording.rate_hz = rate_hz or recording.rate_hz
+    recording.full_scale = amount("full_scale")
+    recording.microvolts_per_unit = amount("microvolts_per_unit")
+    recording.preset = facts.get("preset")
+    if recording.preset not in (None, *PRESETS):
+        problem = f"the preset {quoted(facts['preset'])} is unknown"
+        raise line_error(path, line, f"{problem}; upgrade myoloop, or remove it")
+    return recording

@@ -1,0 +1,54 @@
+"""Finds the files that hold takes: from a manifest, a folder, or a recording with labels."""
+
+import os.path
+from dataclasses import dataclass
+from pathlib import Path
+
+from myoloop._base.errors import MyoloopError
+from myoloop._io.recordings.formats import libemg, own
+from myoloop._io.recordings.manifest import ManifestRow, looks_like_manifest, read_manifest
+from myoloop._io.recordings.opening import binary_opener, locate
+from myoloop._io.recordings.pattern import rows_matching
+from myoloop._io.recordings.reading import Reading
+
+
+@dataclass(frozen=True)
+class Listing:
+    rows: list[ManifestRow]  # one without a movement stands for all that its file labels
+    manifest: Path | None = None
+
+
+def list_takes(path: Path, reading: Reading) -> Listing:
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
+    if reading.pattern is not None:
+        if not is_folder:
+            raise MyoloopError(f"{path} is not a folder: give one, or leave out --pattern.")
+        return Listing(rows_matching(path, reading.pattern))
+    if not is_folder:
+        path = locate(path)
+        if _is_manifest(path):
+            return Listing(read_manifest(path), path)
+        return Listing([ManifestRow(path, "", None, None, None, line=0)])
+    if os.path.exists(manifest := locate(path / own.MANIFEST)):  # noqa: PTH110
+        return Listing(read_manifest(manifest), manifest)
+    if rows := libemg.rows_in(path):
+        return Listing(rows)
+    if inner := sorted(path.glob(f"*/{own.MANIFEST}")):  # as calibrate keeps them, by their time
+        raise MyoloopError(
+            f"{path} has no {own.MANIFEST} of its own: name a folder inside it, such as"
+            f" {inner[-1].parent}."
+        )
+    raise MyoloopError(
+        f"{path} has no {own.MANIFEST}: add one, or say how its files are named (--pattern), as in"
+        " '{movement}_{repetition}.csv'."
+    )
+
+
+def is_one_recording(path: Path) -> bool:
+    if os.path.isdir(path):  # noqa: PTH112
+        return os.path.isfile(path / own.RECORDING)  # noqa: PTH113
+    return not _is_manifest(locate(path))
+
+
+def _is_manifest(path: Path) -> bool:
+    return not binary_opener(path) and looks_like_manifest(path)

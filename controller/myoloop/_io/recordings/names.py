@@ -1,0 +1,110 @@
+"""What the names of columns say, and which columns a user means."""
+
+import re
+from collections.abc import Sequence
+
+from myoloop._base.errors import MyoloopError, listed, quoted
+
+_MOST_LISTED = 8
+_EMG = re.compile(r"\b(s|i|hd|hds)?emg\b")
+_OTHER_SENSOR = re.compile(
+    r"\b((acc|accel|acceleration|accelerometer|gyr|gyro|gyroscope|mag|magnetometer|quat)[wxyz]?"
+    r"|quaternion|orientation|imu|roll|pitch|yaw|force|torque|angle|glove|battery|temperature"
+    r"|eeg|ecg|ekg|eog|resp|status|trig|trigger|sync|markers?|audio|gaze|mocap)\b|^[agm] ?[xyz]$"
+)
+_MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "μv": 1.0, "nv": 1e-3}
+_MICROVOLTS |= {"volts": 1e6, "millivolts": 1e3, "microvolts": 1.0}
+
+
+def words_of(name: str) -> str:
+    """In lower case, with a space between words and numbers however they were joined."""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))).lower()
+
+
+def says_emg(name: str) -> bool:
+    return bool(_EMG.search(words_of(name)))
+
+
+def says_other_sensor(name: str) -> bool:
+    return not says_emg(name) and bool(_OTHER_SENSOR.search(words_of(name)))
+
+
+def microvolts_per(unit: str) -> float | None:
+    return _MICROVOLTS.get(unit.strip().casefold())
+
+
+def unit_in(name: str) -> str:
+    """The mV of `biceps (mV)` or `emg1_mV`, or nothing."""
+    found = re.search(r"[\s_(\[]([munµμ]?V)[)\]]?$", name, re.IGNORECASE)
+    return found[1] if found else ""
+
+
+def key_of(name: str) -> str:
+    """The same for each spelling of a name, with or without its unit."""
+    bare = name.rstrip(")]").removesuffix(unit_in(name)) if unit_in(name) else name
+    return re.sub(r"[\W_]", "", bare.casefold())
+
+
+def some_of(names: Sequence[str], conjunction: str = "and") -> str:
+    shown = [quoted(name) for name in names[:_MOST_LISTED]]
+    return listed(
+        shown + [f"{len(names) - len(shown)} more"] * (len(names) > len(shown)), conjunction
+    )
+
+
+def in_numbered_order(indices: Sequence[int], names: Sequence[str]) -> list[int]:
+    """emg1 comes before emg2 wherever their columns stand. Other names keep their order."""
+    found = [re.fullmatch(r"(\D*)(\d{1,9})(\D*)", key_of(names[index])) for index in indices]
+    parts = [match for match in found if match]
+    if len(parts) < len(found) or len({(match[1], match[3]) for match in parts}) > 1:
+        return list(indices)
+    return [index for _, index in sorted(zip((int(m[2]) for m in parts), indices, strict=True))]
+
+
+def find_columns(wanted: str, names: Sequence[str], option: str) -> list[int]:
+    """From names, numbers that count from 1, and ranges of either."""
+    indices: list[int] = []
+    for item in [item.strip() for item in wanted.split(",") if item.strip()] or [""]:
+        indices += _find_range(item, names, option)
+    return indices
+
+
+def find_column(item: str, names: Sequence[str], option: str) -> int:
+    index = _find(item.strip(), names, option)
+    if index is None:
+        raise _unknown(item, names, option)
+    return index
+
+
+def _find_range(item: str, names: Sequence[str], option: str) -> range:
+    is_numbers = re.fullmatch(r"[\d\s-]*", item)
+    if not (is_numbers and "-" in item) and (index := _find(item, names, option)) is not None:
+        return range(index, index + 1)
+    for dash in re.finditer("-", item):
+        ends = item[: dash.start()].strip(), item[dash.end() :].strip()
+        first, last = (_find(end, names, option) for end in ends)
+        if first is not None and last is not None and first <= last:
+            return range(first, last + 1)
+    raise _unknown(item, names, option)
+
+
+def _find(item: str, names: Sequence[str], option: str) -> int | None:
+    if re.fullmatch(r"\d{1,9}", item):
+        return int(item) - 1 if 1 <= int(item) <= len(names) else None
+    key = key_of(item)
+    found = [i for i, name in enumerate(names) if name and name == item] or [
+        i for i, name in enumerate(names) if key and key_of(name) == key
+    ]
+    if len(found) > 1:
+        numbers = listed((str(index + 1) for index in found), "or")
+        raise MyoloopError(f"{quoted(item)} names more than one: give {option} {numbers}.")
+    return found[0] if found else None
+
+
+def _unknown(item: str, names: Sequence[str], option: str) -> MyoloopError:
+    named = [name for name in names if name]
+    or_name = f", or use {some_of(named, 'or')}" if named else ""
+    return MyoloopError(
+        f"{quoted(item)} is not among the signal's {len(names)}, so {option} cannot have it:"
+        f" count from 1{or_name}."
+    )

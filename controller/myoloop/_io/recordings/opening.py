@@ -1,0 +1,99 @@
+"""Tells a recording's format by its contents, whatever the file is called."""
+
+import os.path
+from collections.abc import Callable
+from pathlib import Path
+
+from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._base.text import first_bytes, first_lines
+from myoloop._device._native import lib
+from myoloop._device.samples import check_rate
+from myoloop._io.recordings.delimited import DelimitedRecording
+from myoloop._io.recordings.formats import (
+    delsys,
+    edf,
+    matlab,
+    myo_capture,
+    numpy_files,
+    openbci,
+    own,
+    xdf,
+)
+from myoloop._io.recordings.layout import find_layout
+from myoloop._io.recordings.reading import Reading
+from myoloop._io.recordings.recording import MAX_CHANNELS, Recording
+
+Opener = Callable[[Path, Reading], Recording]
+
+_OPENERS: dict[bytes, Opener] = {
+    b"\x93NUMPY": numpy_files.open_npy,
+    b"PK\x03\x04": numpy_files.open_npz,
+    b"MATLAB 5.0 MAT-file": matlab.open_matlab,
+    b"MATLAB 7.3 MAT-file": matlab.open_matlab,
+    b"MATLAB 7.0 MAT-file": matlab.open_matlab,  # as the first releases wrote version 7.3
+    b"XDF:": xdf.XdfRecording,
+    edf.BDF_START: edf.EdfRecording,
+}
+_WITH_VARIABLES = (numpy_files.open_npz, matlab.open_matlab, xdf.XdfRecording)
+_PICKLE_STARTS = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
+_CALIBRATION_START: bytes = lib.ML_CALIBRATION_MAGIC.to_bytes(4, "little")
+_USUAL = Reading()
+
+
+def open_recording(path: Path, reading: Reading = _USUAL) -> Recording:
+    """A folder that myoloop recorded stands for the recording in it."""
+    path = locate(path / own.RECORDING if os.path.isfile(path / own.RECORDING) else path)  # noqa: PTH113
+    opener = binary_opener(path) or _open_text
+    if reading.variable is not None and opener not in _WITH_VARIABLES:
+        raise MyoloopError(f"{path} has no variables or streams: leave out --variable.")
+    recording = opener(path, reading)
+    if recording.channels > MAX_CHANNELS:
+        raise MyoloopError(
+            f"{path} has {recording.channels} channels, over the limit of {MAX_CHANNELS}: choose"
+            " some (--columns)."
+        )
+    if recording.rate_hz is not None:
+        with blamed_on(path):
+            check_rate(recording.rate_hz)
+    return recording
+
+
+def locate(path: Path) -> Path:
+    """If it is missing: its gzipped namesake, or its only one in other capitals, as on Windows."""
+    # Unlike Path.exists, this never raises, which leaves the explanation to the reader.
+    if os.path.exists(path) or path.parent == path:  # noqa: PTH110
+        return path
+    try:
+        entries = list(locate(path.parent).iterdir())
+    except (OSError, ValueError):
+        return path
+    for name in (path.name, f"{path.name}.gz"):
+        alike = [entry for entry in entries if entry.name.casefold() == name.casefold()]
+        if found := [entry for entry in alike if entry.name == name or len(alike) == 1]:
+            return found[0]
+    return path
+
+
+def binary_opener(path: Path) -> Opener | None:
+    start, is_packed = first_bytes(path)
+    if start.startswith(_PICKLE_STARTS):
+        raise MyoloopError(
+            f"{path} is a pickle, which could run any code and is never opened: save the samples"
+            " with numpy.save."
+        )
+    if start.startswith(_CALIBRATION_START) and b"\0" in start:  # text may start with MYOLOOP
+        raise MyoloopError(f"{path} is a calibration, which holds no samples: give a recording.")
+    opener = next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), None)
+    opener = edf.EdfRecording if edf.is_edf(start) else opener
+    if is_packed and opener not in (None, xdf.XdfRecording):
+        raise MyoloopError(f"{path} is gzipped, which only text and XDF may be: unpack it.")
+    return opener
+
+
+def _open_text(path: Path, reading: Reading) -> Recording:
+    lines = first_lines(path)
+    for open_if_suited in (own.open_own, openbci.open_openbci, delsys.open_delsys):
+        if recording := open_if_suited(path, lines, reading):
+            return recording
+    layout = find_layout(path, reading)
+    return myo_capture.open_myo_capture(path, layout) or DelimitedRecording(path, layout)

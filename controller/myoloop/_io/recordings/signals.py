@@ -1,0 +1,67 @@
+"""Finds the EMG among the named signals of a file, each of which has a rate of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoloop._base.errors import MyoloopError, blamed_on, listed
+from myoloop._io.recordings.names import (
+    find_columns,
+    in_numbered_order,
+    microvolts_per,
+    says_emg,
+    says_other_sensor,
+    some_of,
+)
+
+
+@dataclass(frozen=True)
+class Signal:
+    name: str
+    rate_hz: float
+    unit: str = ""
+    kind: str = ""
+
+
+def choose_signals(path: Path, signals: Sequence[Signal], wanted: str | None) -> list[int]:
+    """Those that are wanted, or else those called EMG, or else all that are not something else."""
+    names = [signal.name for signal in signals]
+    if wanted is not None:
+        with blamed_on(path):
+            chosen = find_columns(wanted, names, "--columns")
+    else:
+        texts = [f"{signal.name} {signal.kind}" for signal in signals]
+        chosen = [i for i, text in enumerate(texts) if says_emg(text)] or [
+            i for i, text in enumerate(texts) if not says_other_sensor(text)
+        ]
+        chosen = in_numbered_order(chosen, names)
+    if not chosen:
+        raise no_emg(path, names)
+    rates_hz = list(dict.fromkeys(f"{signals[index].rate_hz:g}" for index in chosen))
+    if len(rates_hz) > 1:
+        first = [names[i] for i in chosen if f"{signals[i].rate_hz:g}" == rates_hz[0]]
+        raise MyoloopError(
+            f"{path} has channels at {listed(rates_hz, 'and')} Hz: choose some of one rate"
+            f" (--columns), such as {some_of(first)}."
+        )
+    return chosen
+
+
+def no_emg(path: Path, names: Sequence[str]) -> MyoloopError:
+    if not names:
+        return MyoloopError(f"{path} holds no EMG, since it has no signals: use another file.")
+    return MyoloopError(
+        f"{path} holds no EMG, only {some_of(names)}: if some of those are EMG, choose them"
+        " (--columns)."
+    )
+
+
+def in_one_unit(units: Sequence[str]) -> tuple[float | None, NDArray[np.float64] | None]:
+    """The microvolts in the smallest unit, and any factors that bring the channels to it."""
+    sizes = [size for size in map(microvolts_per, units) if size]
+    if not sizes or len(sizes) < len(units):
+        return None, None
+    return min(sizes), np.array(sizes) / min(sizes) if len(set(sizes)) > 1 else None

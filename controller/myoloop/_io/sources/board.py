@@ -1,0 +1,62 @@
+"""`device[:PORT]`: a device's own sensor, such as a board's analogue inputs, over its link."""
+
+from contextlib import ExitStack, suppress
+
+import numpy as np
+
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import lib
+from myoloop._device.link.device import Device
+from myoloop._device.link.frames import samples_in
+from myoloop._device.platforms.remote import SerialDevice
+from myoloop._device.presets import usual_raw_preset
+from myoloop._device.samples import Values
+from myoloop._io.sources.source import Source
+
+_WAIT_S = 0.005
+_LONGEST_LOSS_S = 10.0
+
+
+class DeviceSensor(Source):
+    def __init__(self, device: Device, cleanup: ExitStack | None = None) -> None:
+        sensor = device.identity.sensor
+        if not sensor.channels:
+            raise MyoloopError(f"{device.name} has no sensor of its own: give another --emg.")
+        self.rate_hz, self.channels = sensor.rate_millihertz / 1000, sensor.channels
+        self.full_scale, self.is_simulated = sensor.full_scale, bool(sensor.is_simulated)
+        self.preset = "envelope" if sensor.is_envelope else usual_raw_preset(self.rate_hz, True)
+        self.device = device
+        self._next_index: int | None = None
+        device.subscribe(samples=True)
+        device.sensed.clear()
+        self._cleanup = cleanup.pop_all() if cleanup else ExitStack()
+
+    def read(self) -> Values:
+        self.device.stay_in_touch()
+        self.device.listen(_WAIT_S)
+        blocks = [np.empty((0, self.channels))]
+        while self.device.sensed:
+            found = samples_in(self.device.sensed.popleft())
+            if found and found[1].shape[1] == self.channels:
+                index, rows = found
+                blocks += [
+                    self._lost_before(index),
+                    np.where(rows == lib.ML_SAMPLE_LOST, np.nan, rows),
+                ]
+                self._next_index = index + len(rows)
+        return np.concatenate(blocks)
+
+    def _lost_before(self, index: int) -> Values:
+        count = 0 if self._next_index is None else (index - self._next_index) % 2**32
+        return np.full((min(count, round(_LONGEST_LOSS_S * self.rate_hz)), self.channels), np.nan)
+
+    def close(self) -> None:
+        with self._cleanup, suppress(MyoloopError):  # it stops sending by itself in the end
+            self.device.subscribe()
+
+
+def open_sensor(port: str, rate_hz: float | None, channels: int | None) -> DeviceSensor:
+    if not port:
+        raise MyoloopError("--emg device needs the device's port: give --emg device:PORT.")
+    with ExitStack() as cleanup:
+        return DeviceSensor(cleanup.enter_context(SerialDevice(port)), cleanup)

@@ -1,0 +1,59 @@
+"""`file:PATH[,columns=...][,variable=...]`: a recording, played as if it were live."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from myoloop._base.errors import MyoloopError
+from myoloop._device.presets import choose_preset
+from myoloop._device.samples import HEADROOM, Values, check_rate, peak
+from myoloop._io.recordings import Reading, open_recording
+from myoloop._io.sources.sample_timer import Pacer
+from myoloop._io.sources.source import Source
+
+
+class Replay(Source):
+    def __init__(self, argument: str, rate_hz: float | None, channels: int | None) -> None:
+        # A path and a list of columns may both have commas.
+        place, *settings = re.split(r",\s*(columns|variable)\s*=", argument)
+        if not place:
+            raise MyoloopError("the source 'file:' names no file: write file:PATH.")
+        given = dict(zip(settings[::2], settings[1::2], strict=True))
+        reading = Reading(given.get("variable"), given.get("columns"))
+        recording = open_recording(Path(place).expanduser(), reading)
+        rate_hz = recording.rate_hz or rate_hz
+        if rate_hz is None:
+            raise MyoloopError(f"{place} has no time column to tell its rate: give it (--rate).")
+        check_rate(rate_hz)
+        self.rate_hz, self.channels = rate_hz, recording.channels
+
+        # Read through once, so that a flaw is found before anything has moved.
+        largest = max(map(peak, recording.blocks()))
+        self.start = recording.opening(rate_hz)
+        self.full_scale = recording.stated_full_scale(largest) or HEADROOM * largest
+        self.preset = recording.preset or choose_preset([self.start], rate_hz)
+        self.microvolts_per_unit = recording.microvolts_per_unit
+
+        self._news = [f"{recording.path}: {doubt}" for doubt in recording.doubts]
+        self._blocks = recording.blocks()
+        self._unread: Values | None = self.start[:0]
+        self._pacer = Pacer(rate_hz)
+
+    def news(self) -> Iterator[str]:
+        while self._news:
+            yield self._news.pop(0)
+
+    def read(self) -> Values | None:
+        count = self._pacer.rows_due()
+        if self._unread is not None and len(self._unread) < count:
+            block = next(self._blocks, None)
+            if block is not None:
+                self._unread = np.concatenate([self._unread, block])
+            elif not len(self._unread):
+                self._unread = None
+        if self._unread is None:
+            return None
+        rows, self._unread = self._unread[:count], self._unread[count:]
+        return rows

@@ -1,0 +1,1 @@
+"""What is done with a wearer: calibrating, trials, wearing, reports and checks."""

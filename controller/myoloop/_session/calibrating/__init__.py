@@ -1,0 +1,1 @@
+"""Calibrating a wearer who is present."""

@@ -1,0 +1,217 @@
+"""Live calibration: cues each movement, and records the steady part of it.
+
+All timing follows the samples, not the wall clock, so a faster source gives a faster fitting.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from statistics import fmean
+from typing import Literal
+
+import numpy as np
+
+from myoloop._base.errors import MyoloopError
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import (
+    REST,
+    STANDARD_DOFS,
+    SWITCH_DOF,
+    Dof,
+    dofs_in_use,
+    known_dofs,
+    name_movement,
+    parse_movement,
+)
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.presets import choose_preset
+from myoloop._device.samples import Values, as_values
+from myoloop._io.sources.source import Source
+from myoloop._training.settings import Settings
+from myoloop._training.takes import Take
+from myoloop._training.untrained import Signal, blank_calibration
+
+_UNUSUAL_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
+_COUNTDOWN_S = 3.0
+_STEADY_S = 0.4  # how long the level must have kept still
+_STEADY_DRIFT = 0.15
+_ABOVE_REST = 1.5
+_LONGEST_RISE_S = 3.0  # a movement that never rises or settles is taken anyway, and warned of
+_LET_GO = 0.75  # of the way back to rest; people who keep holding sag by over half
+_NOTICING_S = 0.25  # the level lags the muscle by this much
+_LEAD_IN_S = 0.8
+_LONGEST_DROPOUT_S = 60.0  # that an attempt waits out
+_ATTEMPTS = 3
+
+Phase = Literal["lost", "ready", "rise", "hold"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    take: int  # from 1
+    take_count: int
+    movement: str
+    phase: Phase
+    left_s: float
+    level: float  # as a multiple of the level at rest
+    is_repeat: bool
+
+
+class TakeError(MyoloopError):
+    """One take has failed, and may be tried again."""
+
+
+def usual_movements(declared: Sequence[Dof]) -> list[str]:
+    dofs = (dof for dof in reversed(known_dofs(declared)) if dof not in _UNUSUAL_DOFS)
+    return [name for dof in dofs for name in dof.movements]
+
+
+def with_shown_preset(settings: Settings, source: Source, takes: Sequence[Take]) -> Settings:
+    """Where a source could only guess its front end from rest, the takes choose it."""
+    if settings.preset or not source.is_preset_a_guess:
+        return settings
+    shown = choose_preset([as_values(take.samples) for take in takes], source.rate_hz)
+    return replace(settings, preset=shown)
+
+
+def prepare(
+    source: Source | Signal, movements: Sequence[str] | None, settings: Settings
+) -> tuple[Calibration, list[str]]:
+    """The untrained calibration, and one lap of takes: rest, and then each movement."""
+    known = known_dofs(settings.declared_dofs)
+    if movements is None:
+        movements = usual_movements(settings.declared_dofs)
+    labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
+    dofs = dofs_in_use(labels, known)
+    if not source.full_scale:
+        raise MyoloopError("the signal is all zero: check the electrodes.")
+    signal = Signal(source.rate_hz, source.channels, source.full_scale, source.preset)
+    lap = [name_movement(label, known) for label in labels]
+    return blank_calibration(signal, dofs, len(labels), settings), lap
+
+
+class Guide:
+    """Leads the wearer through the takes. A device of its own measures the live level."""
+
+    def __init__(
+        self,
+        blank: Calibration,
+        source: Source,
+        show: Callable[[Progress], None],
+        note: Callable[[str, range, int], None] = lambda movement, span, repetition: None,
+    ) -> None:
+        self._blank, self._source, self._show, self._note = blank, source, show, note
+        self._meter = VirtualDevice(blank)
+        self._index = 0
+        self._level, self._is_lost = 0.0, False
+        self._rest_level: float | None = None
+        self._blocks: list[Values] = []  # of the current attempt
+        self._steady = range(0)
+
+    def record(self, lap: Sequence[str], repetitions: int, hold_s: float) -> list[Take]:
+        order = list(product(range(1, repetitions + 1), lap))
+        takes = [
+            self.take(movement, repetition, hold_s, (number, len(order)))
+            for number, (repetition, movement) in enumerate(order, 1)
+        ]
+        self._source.cue(REST)
+        return takes
+
+    def take(
+        self,
+        movement: str,
+        repetition: int,
+        hold_s: float,
+        place: tuple[int, int],
+        ready_s: float = _COUNTDOWN_S,
+    ) -> Take:
+        """The first must be of rest, which later ones are measured against."""
+        for attempt in range(_ATTEMPTS):
+            for phase, left_s in self._attempt(movement, hold_s, ready_s):
+                level = self._level / self._rest_level if self._rest_level else 1.0
+                self._show(Progress(*place, movement, phase, left_s, level, attempt > 0))
+            if self._has_enough(hold_s):
+                self._note(movement, self._steady, repetition)
+                return self._steady_part(movement, repetition)
+        raise TakeError(
+            f"{movement} was let go or its samples were lost, {_ATTEMPTS} times over: check the"
+            " sensor, and hold each movement until told to relax."
+        )
+
+    def _attempt(
+        self, movement: str, hold_s: float, ready_s: float
+    ) -> Iterator[tuple[Phase, float]]:
+        self._blocks.clear()
+        self._source.cue(REST)
+        for _ in self._stream(_LONGEST_DROPOUT_S * self._is_lost):
+            if not self._is_lost:
+                break
+            self._blocks.clear()
+            yield "lost", 0.0
+        yield from (("ready", left_s) for left_s in self._stream(ready_s))
+        self._source.cue(movement)
+        rest_level = 0.0 if movement == REST else self._rest_level or 0.0
+
+        recent: deque[tuple[int, float]] = deque()
+        for _ in self._stream(_LONGEST_RISE_S):
+            yield "rise", hold_s
+            if self._is_steady(recent) and self._level >= _ABOVE_REST * rest_level:
+                break
+        plateau = fmean(level for _, level in recent)
+        can_let_go = movement != REST and plateau > _ABOVE_REST * rest_level
+
+        levels = []
+        self._steady = range(self._index, self._index + self._rows(hold_s))
+        self._meter.open_take(parse_movement(movement, self._blank._dofs), self._steady)
+        for left_s in self._stream(hold_s):
+            yield "hold", left_s
+            levels.append(self._level)
+            if can_let_go and plateau - self._level > _LET_GO * (plateau - rest_level):
+                self._steady = range(self._steady.start, self._index - self._rows(_NOTICING_S))
+                break
+        if movement == REST:
+            self._rest_level = fmean(levels)
+
+    def _steady_part(self, movement: str, repetition: int) -> Take:
+        """With enough before it for the filters to settle, and windows where the stream's are."""
+        recorded, lead_in = np.concatenate(self._blocks), self._rows(_LEAD_IN_S)
+        lead_in += (self._steady.start - lead_in) % self._blank._setup.step_samples
+        start = len(recorded) - (self._index - self._steady.start)
+        samples = recorded[start - lead_in : start + len(self._steady)]
+        return Take(movement, samples, lead_in / self._blank.rate_hz, repetition=repetition)
+
+    def _has_enough(self, hold_s: float) -> bool:
+        setup = self._blank._setup
+        possible = (self._rows(hold_s) - setup.window_samples) // setup.step_samples
+        is_long_enough = len(self._steady) >= self._rows(hold_s) / 2
+        return is_long_enough and self._meter.status().take_windows >= max(1, possible / 2)
+
+    def _is_steady(self, recent: deque[tuple[int, float]]) -> bool:
+        """Notes the newest level, and compares the two halves of the recent ones."""
+        recent.append((self._index, self._level))
+        if self._index - recent[0][0] < self._rows(_STEADY_S):
+            return False
+        levels = [level for _, level in recent]
+        recent.popleft()
+        earlier, later = fmean(levels[: len(levels) // 2]), fmean(levels[len(levels) // 2 :])
+        return abs(later - earlier) <= _STEADY_DRIFT * later
+
+    def _rows(self, seconds: float) -> int:
+        return round(seconds * self._blank.rate_hz)
+
+    def _stream(self, seconds: float) -> Iterator[float]:
+        """Pass samples on for so long. After each block, gives the seconds that are left."""
+        end = self._index + self._rows(seconds)
+        while self._index < end:
+            values = self._source.read()
+            if values is None:
+                raise MyoloopError("the signal ended before the last take: use a longer one.")
+            if len(values):
+                self._blocks.append(as_values(values).copy())
+                self._is_lost = bool(np.isnan(self._blocks[-1][-1]).all())
+                counts = self._blank._counts(self._blocks[-1])
+                self._meter.send_samples(self._index, counts)
+                self._index += len(counts)
+                self._level = float(np.linalg.norm(self._meter.levels()))
+                yield max(0, end - self._index) / self._blank.rate_hz

@@ -1,0 +1,46 @@
+"""A device at the end of a link, as it sees itself."""
+
+from collections.abc import Iterator
+
+from myoloop._device.enums import FAULTS, PHASES, REASONS, SLOTS, flagged
+from myoloop._device.explanations import explain_reason
+from myoloop._device.link.device import Device
+from myoloop._device.rigs.rig import ROLES
+from myoloop._session.doctor.finding import Finding
+from myoloop._session.doctor.limbs import port_findings
+from myoloop._session.doctor.signal import channel_findings
+
+_REMEDIES = {
+    "no_calibration": "flash one, or calibrate",
+    "coaching": "wait, or abort that with either button",
+    "untrained": "restore the current calibration, or flash one",
+    "paused": "resume it (control resume)",
+    "no_samples": "check the sensor, and that the calibration is for it",
+}
+
+
+def check_device(device: Device) -> Iterator[Finding]:
+    identity, status = device.identity, device.status()
+    stored = ", ".join(flagged(status.stored_slots, SLOTS.values())) or "nothing"
+    yield Finding(
+        "ok", "device", f"has {identity.memory_bytes / 1024:.0f} kB, and stores: {stored}"
+    )
+    if status.battery_mv:
+        level = f"is at {status.battery_mv / 1000:.2f} V"
+        if status.is_battery_low:
+            yield Finding("PROBLEM", "battery", f"{level}, which is low: charge it")
+        else:
+            yield Finding("ok", "battery", level)
+    if status.reason:
+        reason = REASONS.get(status.reason, "unknown")
+        remedy = _REMEDIES.get(reason, "see below, or run history")
+        yield Finding("PROBLEM", "state", f"it holds ({explain_reason(reason)}): {remedy}")
+    if not any(port.phase for port in status.ports):
+        yield Finding("PROBLEM", "rig", "it drives nothing: flash a calibration with a rig")
+    for role, port in zip(ROLES, status.ports, strict=True):
+        if PHASES.get(port.phase) == "ready":
+            yield Finding("ok", role, f"answers, with {port.bad_frames} damaged replies so far")
+        yield from port_findings(role, flagged(port.faults, FAULTS.values()))
+    if status.next_index and (calibration := device.calibration_in_use()):
+        faults = [fault for fault, _ in device.health()]
+        yield from channel_findings(faults, calibration.used_channels)

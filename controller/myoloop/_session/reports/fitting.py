@@ -1,0 +1,126 @@
+"""A fitting as its journal tells it. docs/studio.md specifies the entries."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from myoloop._base.errors import MyoloopError
+from myoloop._base.text import read_text
+from myoloop._device.movements import Dof
+from myoloop._session.trials.targets import TESTS, TargetTest
+from myoloop._session.trials.trial import Trial
+
+JOURNAL, VERSION = "fitting.jsonl", 1
+
+Entry = dict[str, Any]
+
+
+@dataclass
+class Calibrated:
+    number: int  # from 1
+    method: str
+    preset: str
+    protocol: str  # empty if it was made elsewhere
+    paper: str
+    right_shares: dict[str, float]  # by movement
+    advice: list[str]
+    saved_to: list[str] = field(default_factory=list)
+
+    @property
+    def file_name(self) -> str:
+        return f"calibration-{self.number}.myo"
+
+
+@dataclass
+class Tested:
+    number: int
+    calibrated: Calibrated
+    test: TargetTest
+    trials: list[Trial] = field(default_factory=list)
+
+    @property
+    def is_the_papers(self) -> bool:
+        return self.test == TESTS[self.test.name]
+
+
+@dataclass
+class Fitting:
+    wearer: str
+    started: str  # ISO 8601, in local time
+    source: str
+    is_simulated: bool
+    side: str = "right"
+    notes: str = ""
+    calibrations: list[Calibrated] = field(default_factory=list)
+    tests: list[Tested] = field(default_factory=list)
+
+    def apply(self, entry: Entry) -> None:
+        match entry["kind"]:
+            case "notes":
+                self.side, self.notes = str(entry["side"]), str(entry["notes"])
+            case "calibration":
+                texts = (str(entry[key]) for key in ("method", "preset", "protocol", "paper"))
+                method, preset, protocol, paper = texts
+                shares = {name: float(share) for name, share in entry["right_shares"].items()}
+                number, advice = len(self.calibrations) + 1, list(map(str, entry["advice"]))
+                self.calibrations.append(
+                    Calibrated(number, method, preset, protocol, paper, shares, advice)
+                )
+            case "saved":
+                self.calibrations[-1].saved_to.append(str(entry["to"]))
+            case "test":
+                test = _test_from(entry["test"])
+                self.tests.append(Tested(len(self.tests) + 1, self.calibrations[-1], test))
+            case "trial":
+                points = zip(entry["t_s"], entry["path"], strict=True)
+                trial = Trial(self.tests[-1].test, entry["target"], points)
+                trial.held_s, trial.restarts = float(entry["held_s"]), int(entry["restarts"])
+                if not trial.path:
+                    raise ValueError("no path")
+                self.tests[-1].trials.append(trial)
+            case unknown:
+                raise KeyError(unknown)
+
+
+def _test_from(fields: Entry) -> TargetTest:
+    numbers = (float(fields[key]) for key in ("tolerance", "dwell_s", "timeout_s", "rest_s"))
+    tolerance, dwell_s, timeout_s, rest_s = numbers
+    return TargetTest(
+        TESTS[fields["name"]].name,
+        tuple(Dof(**dof) for dof in fields["dofs"]),
+        tuple(tuple(map(float, target)) for target in fields["targets"]),
+        tolerance,
+        str(fields["shape"]),
+        dwell_s,
+        timeout_s,
+        rest_s,
+        int(fields["repetitions"]),
+        bool(fields["is_shuffled"]),
+    )
+
+
+def read_fitting(folder: Path) -> Fitting:
+    """A last line that a kill or a power cut left unfinished is passed over."""
+    path, fitting = folder / JOURNAL, None
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines, 1):
+        try:
+            if not line.strip():
+                continue
+            entry = json.loads(line)
+            if fitting:
+                fitting.apply(entry)
+            elif entry["myoloop_fitting"] > VERSION:
+                break
+            else:
+                wearer, started, source = (str(entry[k]) for k in ("wearer", "started", "source"))
+                fitting = Fitting(wearer, started, source, bool(entry["is_simulated"]))
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, MyoloopError):
+            if number < len(lines) or not fitting:
+                raise MyoloopError(
+                    f"{path}, line {number}: this is no entry of a fitting: copy the file again."
+                ) from None
+    if not fitting:
+        raise MyoloopError(f"{path} is empty or in a newer format: upgrade myoloop.")
+    return fitting

@@ -1,0 +1,96 @@
+"""The folder of one fitting, to which everything is written as it happens."""
+
+import hashlib
+import json
+import re
+import time
+import unicodedata
+from dataclasses import asdict
+from pathlib import Path
+
+from myoloop._base.files import make_folder, new_folder_in, replace_file
+from myoloop._device.calibration import Calibration
+from myoloop._io.capture.growing import GrowingFile
+from myoloop._session.reports.fitting import JOURNAL, VERSION, Entry, Fitting
+from myoloop._session.reports.page import report_page
+from myoloop._session.reports.table import trials_csv
+from myoloop._session.trials.plan import Plan
+from myoloop._session.trials.targets import TargetTest
+from myoloop._session.trials.trial import Trial
+
+REPORT, TABLE = "report.html", "trials.csv"
+_LONGEST_STEM = 32
+
+
+def file_stem(wearer: str) -> str:
+    """Safe on any system. The digest keeps names apart that have the same plain letters."""
+    name = " ".join(unicodedata.normalize("NFKC", wearer).casefold().split())
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    words = "-".join(re.findall(r"[a-z0-9]+", plain))[:_LONGEST_STEM].strip("-")
+    return f"{words or 'wearer'}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}"
+
+
+def write_reports(fitting: Fitting, folder: Path) -> None:
+    replace_file(folder / REPORT, report_page(fitting))
+    replace_file(folder / TABLE, trials_csv([fitting]))
+
+
+class FittingFolder:
+    """It is a new one, under the wearer's own in `root`."""
+
+    def __init__(self, root: Path, wearer: str, source: str, is_simulated: bool) -> None:
+        self.path = new_folder_in(root / file_stem(wearer))
+        make_folder(self.path)
+        started = time.strftime("%Y-%m-%dT%H:%M:%S")
+        self.fitting = Fitting(wearer, started, source, is_simulated)
+        head = {"wearer": wearer, "started": started, "source": source}
+        first = {"myoloop_fitting": VERSION, **head, "is_simulated": is_simulated}
+        replace_file(self.path / JOURNAL, _line(first).encode())  # an empty one cannot be read
+
+    def add_notes(self, side: str, notes: str) -> None:
+        if (side, notes) != (self.fitting.side, self.fitting.notes):
+            self._add({"kind": "notes", "side": side, "notes": notes})
+
+    def add_calibration(self, calibration: Calibration, plan: Plan | None) -> None:
+        """`plan` is what made it, if that is known."""
+        calibration.save(self.path / f"calibration-{len(self.fitting.calibrations) + 1}.myo")
+        verdict = calibration.verdict
+        self._add(
+            {
+                "kind": "calibration",
+                "method": calibration.method,
+                "preset": calibration.preset,
+                "protocol": plan.protocol.name if plan else "",
+                "paper": plan.paper.title if plan and plan.paper else "",
+                "right_shares": {score.movement: score.right_share for score in verdict.scores},
+                "advice": verdict.advice,
+            }
+        )
+
+    def add_saving(self, where: str) -> None:
+        self._add({"kind": "saved", "to": where})
+
+    def add_test(self, test: TargetTest) -> None:
+        self._add({"kind": "test", "test": asdict(test)})
+
+    def add_trial(self, trial: Trial) -> None:
+        fields = ("target", "held_s", "restarts", "t_s", "path")
+        self._add({"kind": "trial"} | {name: getattr(trial, name) for name in fields})
+
+    def write_table(self) -> None:
+        replace_file(self.path / TABLE, trials_csv([self.fitting]))
+
+    def write_reports(self) -> None:
+        write_reports(self.fitting, self.path)
+
+    def _add(self, entry: Entry) -> None:
+        journal = GrowingFile(self.path / JOURNAL, "", is_new=False)
+        try:
+            journal.add(_line(entry), is_synced=True)
+        finally:
+            journal.close()
+        self.fitting.apply(entry)
+
+
+def _line(entry: Entry) -> str:
+    return json.dumps(entry, separators=(",", ":")) + "\n"

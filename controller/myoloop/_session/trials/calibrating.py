@@ -1,0 +1,196 @@
+"""Leads a wearer through a protocol, and has the device train."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+
+import numpy as np
+
+from myoloop._base.errors import MyoloopError, undone_on_failure
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import REST, parse_movement
+from myoloop._session.calibrating.guide import (
+    Guide,
+    Progress,
+    TakeError,
+    prepare,
+    with_shown_preset,
+)
+from myoloop._session.trials.loop import Loop
+from myoloop._session.trials.plan import Plan
+from myoloop._session.trials.protocols import Step
+from myoloop._session.trials.scene import Phase, Scene
+from myoloop._training.cuts import cuts_of, play, teach
+from myoloop._training.takes import Take
+from myoloop._training.untrained import with_capacity
+
+_REACHING_S = 1.0  # of a target with feedback, before the model learns from it
+_LETTING_GO_S = 1.5  # before a rest take that follows a movement
+
+
+class Calibrator:
+    """If anything ends it early, the device gets back the calibration that it had."""
+
+    def __init__(self, loop: Loop, plan: Plan) -> None:
+        self._loop, self._protocol = loop, plan.protocol
+        self.keep: Callable[[int, Take], None] = lambda step, take: None
+        can_make = loop.watcher.can_make if loop.watcher else lambda _: True
+        self.plan = replace(plan, movements=tuple(filter(can_make, plan.movements)))
+        _check_front_end(plan, loop)
+        blank, lap = prepare(loop, self.plan.movements, plan.settings)
+        self.steps = plan.protocol.steps(lap, blank._dofs)
+        self._learns = bool(blank._setup.memory_updates)
+        self._blank = self._with_room(blank)
+        loop.device.check_room(self._blank)
+        self._guide = Guide(self._blank, loop, self._show)
+        self.takes: dict[int, Take] = {}  # by step
+        self._peak_levels: dict[str, float] = {}
+        self._held_levels: list[float] = []
+        self._number = 0
+
+    def _with_room(self, blank: Calibration) -> Calibration:
+        kept = (step for step in self.steps if step.kind != "lesson" or not self._learns)
+        return with_capacity(blank, len({step.movement for step in kept}))
+
+    def run(self) -> Calibration:
+        lessons = [n for n, step in enumerate(self.steps) if step.kind == "lesson"]
+        with self._undone_on_failure():
+            for number in range(len(self.steps) - len(lessons)):
+                self.takes |= self._record(number)
+            calibration = self._train(self.takes)
+            if not lessons:
+                return calibration
+            for number in lessons:
+                self.takes |= self._record(number)
+            return self._seal()
+
+    def redoable(self, movement: str) -> list[int]:
+        """The steps of its takes that had no feedback."""
+        return [n for n, s in enumerate(self.steps) if (s.movement, s.kind) == (movement, "take")]
+
+    def redo(self, number: int) -> Calibration:
+        """Records one take again, and trains anew from them all."""
+        if number not in self.takes or self.steps[number].kind != "take":
+            raise MyoloopError("only a take that had no feedback can be redone: calibrate anew.")
+        with self._undone_on_failure(), undone_on_failure(lambda: self._keep_again(number)):
+            takes = self.takes | self._record(number)
+            calibration = self._train(takes)
+        self.takes = takes
+        return calibration
+
+    def _keep_again(self, number: int) -> None:
+        self.keep(number, self.takes[number])
+
+    @contextmanager
+    def _undone_on_failure(self) -> Iterator[None]:
+        loop, previous = self._loop, self._loop.calibration
+
+        def put_back() -> None:
+            if previous and loop.calibration is not previous:
+                loop.use(previous)
+            loop.calibration = previous
+
+        try:
+            with undone_on_failure(put_back):
+                yield
+        finally:
+            loop.cue(REST)
+
+    def _record(self, number: int) -> dict[int, Take]:
+        self._number, step = number, self.steps[number]
+        take, _ = self._loop.until_done(
+            partial(self._teach if step.kind == "lesson" else self._take, step)
+        )
+        if step.kind == "maximum":
+            self._peak_levels[step.movement] = fmean(self._held_levels)
+            return {}
+        self.keep(number, take)
+        return {number: take}
+
+    def _take(self, step: Step) -> Take:
+        protocol, self._held_levels = self._protocol, []
+        if self._loop.watcher:
+            self._loop.watcher.use_effort(1.0 if step.kind == "maximum" else protocol.effort)
+        is_between = step.movement == REST and self._number and protocol.is_interleaved
+        ready_s = min(_LETTING_GO_S, protocol.ready_s) if is_between else protocol.ready_s
+        place = (self._number + 1, len(self.steps))
+        return self._guide.take(step.movement, step.lap, protocol.hold_s, place, ready_s)
+
+    def _show(self, now: Progress) -> None:
+        is_maximum = self.steps[self._number].kind == "maximum" and now.movement != REST
+        peak = None if is_maximum or now.movement == REST else self._peak_levels.get(now.movement)
+        if now.phase == "hold":
+            self._held_levels.append(now.level)
+        scene = Scene(now.phase, now.take, now.take_count, now.left_s, now.movement, is_maximum)
+        goal = peak and 1 + (self._protocol.effort or 1) * (peak - 1)
+        self._loop.show(replace(scene, is_repeat=now.is_repeat, level=now.level, level_goal=goal))
+
+    def _train(self, takes: dict[int, Take]) -> Calibration:
+        loop, device = self._loop, self._loop.device
+        loop.show(Scene("training", self._number + 1, len(self.steps)))
+        loop.cue(REST)
+        blind, lessons = (
+            [take for number, take in sorted(takes.items()) if self.steps[number].kind == kind]
+            for kind in ("take", "lesson")
+        )
+        settings = with_shown_preset(self.plan.settings, loop.source, blind)
+        blank = self._with_room(prepare(loop, self.plan.movements, settings)[0])
+        with loop.changing():
+            loop.calibration = None
+            device.upload(blank)
+            play(device, blank, cuts_of(blind, blank.rate_hz))
+            calibration = device.train()
+            if lessons:
+                (teach if self._learns else play)(device, blank, cuts_of(lessons, blank.rate_hz))
+                calibration = device.train()
+            loop.calibration = calibration
+        loop.onlooker.raise_if_cancelled()
+        return calibration
+
+    def _teach(self, step: Step) -> Take:
+        """A decoder that cannot learn from each window is retrained after each target."""
+        loop, device, adapt_s = self._loop, self._loop.device, self._protocol.adapt_s
+        dofs = self._blank._dofs
+        label = parse_movement(step.movement, dofs)
+        target = dict(zip(dofs, map(float, label), strict=True))
+        adapt_s = adapt_s if any(label) else min(adapt_s, self._protocol.hold_s)
+
+        def scene(phase: Phase, left_s: float) -> Scene:
+            shown = Scene(phase, self._number + 1, len(self.steps), left_s, step.movement)
+            return replace(shown, target=target, cursor=loop.latest.cursor)
+
+        loop.cue(step.movement)
+        reaching_s = _REACHING_S if any(label) else _LETTING_GO_S
+        lead_in = loop.showing(reaching_s, lambda _: scene("rise", adapt_s))
+        first = loop.status.next_index
+        span = range(first, first + round(adapt_s * loop.rate_hz))
+        opened = device.cue if self._learns else device.open_take
+        opened(label, span)
+        try:
+            held = loop.showing(adapt_s, partial(scene, "hold"))
+            window_count = device.status().take_windows
+        finally:
+            opened(label, range(0))
+        if not window_count:
+            raise TakeError(f"{step.movement} gave no clean signal: check the sensor.")
+        if not self._learns and any(label):
+            self._seal()
+        start_s = sum(map(len, lead_in)) / loop.rate_hz
+        return Take(step.movement, np.concatenate(lead_in + held), start_s, repetition=step.lap)
+
+    def _seal(self) -> Calibration:
+        with self._loop.changing():
+            self._loop.calibration = calibration = self._loop.device.train()
+        self._loop.onlooker.raise_if_cancelled()
+        return calibration
+
+
+def _check_front_end(plan: Plan, loop: Loop) -> None:
+    paper, source = plan.paper, loop.source
+    if not paper or source.is_preset_a_guess:
+        return
+    if (paper.preset == "envelope") != (source.preset == "envelope"):
+        needed = "envelope electrodes" if paper.preset == "envelope" else "raw EMG"
+        raise MyoloopError(f"{paper.title}'s front end needs {needed}: use such a sensor.")

@@ -1,0 +1,152 @@
+"""The closed loop: a source feeds a device, whose decisions move a cursor that the wearer sees."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from myoloop._base.errors import MyoloopError
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.link.device import Device
+from myoloop._device.movements import Dof
+from myoloop._device.platforms.native import ROOMY_BYTES, NativeDevice
+from myoloop._device.platforms.virtual import DirectDevice
+from myoloop._device.samples import Values, as_values, freshest
+from myoloop._io.sources.board import DeviceSensor
+from myoloop._io.sources.source import Source
+from myoloop._session.calibrating.guide import TakeError
+from myoloop._session.trials.scene import Onlooker, PauseError, Scene, Watcher
+
+T = TypeVar("T")
+
+_MOST_TICKS_A_READ = 2  # one starts a job, and the next ends it
+
+
+class RestartError(MyoloopError):
+    pass
+
+
+class Moment(NamedTuple):
+    t_s: float  # by the samples, from no set origin
+    cursor: dict[Dof, float]
+    is_held: bool
+
+
+def virtual_device() -> Device:
+    return DirectDevice(NativeDevice(ROOMY_BYTES, lib.ML_CLOCK_LINK))
+
+
+class Loop(Source):
+    """Reading it feeds the device too. Closing it leaves both open."""
+
+    def __init__(
+        self, source: Source, device: Device | None = None, onlooker: Onlooker | None = None
+    ) -> None:
+        self.source, self.device = source, device or virtual_device()
+        self.onlooker = onlooker or Onlooker()
+        self.watcher = source if isinstance(source, Watcher) else None
+        self.rate_hz, self.channels = source.rate_hz, source.channels
+        self.full_scale, self.preset = source.full_scale, source.preset
+        self.calibration: Calibration | None = None  # that the device is decoding with
+        self.status: Any = self.device.status()
+        self.moments: list[Moment] = []  # from the last read
+        self.latest = Moment(0.0, {}, True)
+        self._senses_itself = isinstance(source, DeviceSensor) and source.device is self.device
+        self._index = self._decided_index = 0
+        self._unticked_s = 0.0
+        self.subscribe()
+
+    def subscribe(self) -> None:
+        self.device.subscribe(decisions=True, samples=self._senses_itself)
+
+    def use(self, calibration: Calibration) -> None:
+        calibration._check_trained()
+        calibration._check_signal(self.channels, self.rate_hz)
+        with self.changing():
+            self.device.upload(calibration)
+            self.calibration = calibration
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """For a block that sets `calibration`, and may play takes to the device."""
+        try:
+            yield
+        finally:
+            self.source.read()  # what has piled up would cut the next countdown short
+            self.status = self.device.status()
+            self._index = self._decided_index = self.status.next_index
+            self.device.decisions.clear()
+            self.latest = Moment(self.latest.t_s, {}, True)
+
+    def read(self) -> Values | None:
+        if (values := self.source.read()) is None:
+            return None
+        values = as_values(values)
+        if self.calibration and not self._senses_itself:
+            fresh = freshest(values, self.rate_hz)
+            self._index += len(values)
+            self.device.send_samples(self._index - len(fresh), self.calibration._counts(fresh))
+        if self.device.identity.is_lock_step:
+            ticks, self._unticked_s = divmod(
+                self._unticked_s + len(values) / self.rate_hz, lib.ML_TICK_MS / 1000
+            )
+            for _ in range(min(int(ticks), _MOST_TICKS_A_READ)):
+                self.device.step()
+        self._renew_status()
+        self.moments = []
+        while self.device.decisions:
+            self._note(self.device.decisions.popleft())
+        self.onlooker.hear(values)
+        return values
+
+    def _renew_status(self) -> None:
+        tick, self.status = self.status.tick, self.device.status()
+        if (self.status.tick - tick) % 2**32 >= 2**31:
+            self.calibration = None
+            self.subscribe()
+            raise RestartError(
+                f"{self.device.name} has restarted, and has only what it had stored: check its"
+                " power, and put a calibration in use again."
+            )
+
+    def _note(self, decision: Any) -> None:
+        if not self.calibration:
+            return
+        rows = (decision.end_index - self._decided_index) % 2**32
+        self._decided_index = decision.end_index
+        cursor = {d: decision.intent[i] / lib.ML_ONE for i, d in enumerate(self.calibration._dofs)}
+        t_s = self.latest.t_s + (rows if rows < 2**31 else 0) / self.rate_hz
+        self.latest = Moment(t_s, cursor, decision.state == lib.ML_STATE_HOLD)
+        self.moments.append(self.latest)
+
+    def advance(self) -> Values:
+        if (values := self.read()) is None:
+            raise MyoloopError("the signal has ended: use a longer one.")
+        return values
+
+    def showing(self, seconds: float, scene: Callable[[float], Scene]) -> list[Values]:
+        """Shows the scene, which is given the seconds that are left. Returns the samples."""
+        blocks, left_s = [], seconds
+        while left_s > 0:
+            self.show(scene(left_s))
+            blocks.append(self.advance())
+            left_s -= len(blocks[-1]) / self.rate_hz
+        return blocks
+
+    def show(self, scene: Scene) -> None:
+        if self.watcher:
+            self.watcher.see(scene)
+        self.onlooker.show(scene)
+
+    def cue(self, movement: str) -> None:
+        self.source.cue(movement)
+
+    def until_done(self, attempt: Callable[[], T]) -> tuple[T, int]:
+        """Also returns how often it had to start again."""
+        restarts = 0
+        while True:
+            try:
+                return attempt(), restarts
+            except (PauseError, TakeError) as error:
+                restarts += 1
+                self.onlooker.await_resuming(error if isinstance(error, TakeError) else None)

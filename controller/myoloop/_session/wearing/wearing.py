@@ -1,0 +1,167 @@
+"""One wearing: a source, the device on its own clock, and the hand and wrist on their ports."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self
+
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.enums import TASKS, value_of
+from myoloop._device.explanations import coached_movement, explain_event
+from myoloop._device.link.frames import pack
+from myoloop._device.link.refusals import RefusedError
+from myoloop._device.logs.writer import JOURNAL_BYTES, LogWriter
+from myoloop._device.movements import REST
+from myoloop._device.platforms.host import HostDevice, Tracing
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.samples import as_values, freshest
+from myoloop._io.sources.source import Source
+from myoloop._session.wearing.limbs import Limbs
+from myoloop._session.wearing.panel import Panel
+from myoloop._session.wearing.persistence import Keeper, KeptFolder
+from myoloop._session.wearing.snapshot import Snapshot, take_snapshot
+
+_REOPEN_S = 0.1
+_ROUTINE_EVENTS = (
+    lib.ML_EVENT_GATE,
+    lib.ML_EVENT_LOADED,
+    lib.ML_EVENT_MODEL_SWAPPED,
+    lib.ML_EVENT_RECALLED,
+    lib.ML_EVENT_STAND_IN,
+    lib.ML_EVENT_STARTED,
+    lib.ML_EVENT_STORED,
+)
+
+
+class Wearing:
+    """Runs for the length of a `with` block. Leaving it commands nothing."""
+
+    def __init__(
+        self,
+        fitting: Calibration,
+        source: Source,
+        rig: Rig,
+        log_path: Path | None = None,
+        folder: KeptFolder | None = None,
+        panel: Panel | None = None,
+        tracing: Tracing | None = None,
+    ) -> None:
+        self._fitting, self._source, self.rig = fitting, source, rig
+        self._log_path, self._folder, self._panel = log_path, folder, panel
+        self._tracing = tracing
+        self.calibration = folder.calibration if folder else fitting  # that it starts with
+        self._notes: deque[str] = deque()  # news from its threads
+        self._task = lib.ML_TASK_REFRESH  # the latest that was started
+        self._log: LogWriter | None = None
+        self.has_had_samples = False
+
+    def __enter__(self) -> Self:
+        device_rig = self.rig.for_device()
+        with ExitStack() as stack:
+            limbs = stack.enter_context(Limbs(self.rig))
+            journal_bytes = JOURNAL_BYTES if self._log_path else 0
+            self.device = HostDevice(
+                self.calibration, limbs.fds, journal_bytes, self._fitting, self._tracing
+            )
+            if self._log_path:
+                self._log = stack.enter_context(
+                    LogWriter(self._log_path, self.calibration, self._fitting, self.device)
+                )
+            stack.enter_context(self.device)
+            self.device.set_tuning(self.rig.tuning_for_device())
+            self.device.set_rig(device_rig)
+
+            stop, tell = threading.Event(), self._notes.append
+            threads = stack.enter_context(ThreadPoolExecutor(4, "wearing"))
+            stack.callback(stop.set)
+            if self._panel:  # first, since the release works without a handshake
+                threads.submit(self._panel.mirror, self.device, stop, tell)
+            if self._folder:
+                threads.submit(Keeper(self._folder, self.device, tell).keep_until, stop)
+            limbs.await_handshakes(self.device)
+            if self._log:
+                self._log.start()
+            self._feeding = threads.submit(self._feed, stop)
+            threads.submit(self._reopen_ports, limbs, stop)
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _feed(self, stop: threading.Event) -> None:
+        index, cue = 0, None
+        while not stop.is_set() and (values := self._source.read()) is not None:
+            if len(values):
+                fresh = freshest(as_values(values), self._source.rate_hz)
+                index += len(values) if index else len(fresh)
+                self.device.send_samples(index - len(fresh), self.calibration._counts(fresh))
+                self.has_had_samples = True
+            if cue != (cue := self._cue()):
+                self._source.cue(cue or REST)
+                if not cue:
+                    self._source.carry_on()
+
+    def _cue(self) -> str | None:
+        """What the wearer is being asked for, if anything."""
+        coach = self.device.coach_status()
+        if coach.phase in (lib.ML_COACH_SHOWING, lib.ML_COACH_TAKING):
+            return coached_movement(coach.movement, self.calibration)
+        return None if coach.phase == lib.ML_COACH_IDLE else REST
+
+    def _reopen_ports(self, limbs: Limbs, stop: threading.Event) -> None:
+        while not stop.wait(_REOPEN_S):
+            limbs.reopen_failed(self.device)
+
+    def has_ended(self) -> bool:
+        """Whether the source has no more to give. If it failed, its error is raised here."""
+        return self._feeding.done() and self._feeding.result() is None
+
+    def start_task(self, task: str) -> None:
+        """Never waits for a busy device, since the caller may have a release to pass on."""
+        try:
+            self.device.request(lib.ML_MSG_COACH, pack("ml_msg_coach", task=value_of(task, TASKS)))
+        except RefusedError as refusal:
+            if refusal.error in (lib.ML_ERROR_BUSY, lib.ML_ERROR_COACHING):  # others are events
+                self._notes.append(_refusal(refusal.error))
+
+    def snapshot(self) -> Snapshot:
+        return take_snapshot(self.device, self.calibration, self.rig)
+
+    def news(self) -> Iterator[str]:
+        """What has happened up to the last snapshot, and has not been told."""
+        while self.device.events:
+            event = self.device.events.popleft()
+            if event.kind not in _ROUTINE_EVENTS:
+                yield self._explained(event)
+        yield from self._source.news()
+        while self._notes:
+            yield self._notes.popleft()
+        if self._log and self._log.failure:
+            yield f"the log has stopped ({self._log.failure}); the hand is not affected"
+            self._log = None
+
+    def _explained(self, event: Any) -> str:
+        match event.kind, event.detail:
+            case lib.ML_EVENT_COACHING, lib.ML_OK:
+                self._task = event.subject
+            case lib.ML_EVENT_COACHED, lib.ML_OK if self._task == lib.ML_TASK_RESTORE_FITTING:
+                return "the fitting is in use again"
+            case lib.ML_EVENT_COACHED, lib.ML_OK:
+                return "the new calibration is in use" + (
+                    "" if self._folder else " until run stops"
+                )
+            case lib.ML_EVENT_COACHING, error:
+                return f"cannot {TASKS[event.subject].replace('_', ' ')}: {_refusal(error)}"
+            case lib.ML_EVENT_COACHED, error:
+                movement = coached_movement(event.subject, self.calibration)
+                return f"gave up at {movement}: {_refusal(error)}"
+        return explain_event(event, self.calibration)
+
+
+def _refusal(error: int) -> str:
+    return str(RefusedError("the prosthesis", error)).removesuffix(".")

@@ -1,0 +1,53 @@
+"""The device that the studio works with, in whichever home."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from myoloop._base.errors import MyoloopError, listed
+from myoloop._device._native import lib
+from myoloop._device.link.device import Device
+from myoloop._device.platforms.host import HostDevice
+from myoloop._device.platforms.remote import SerialDevice
+from myoloop._device.rigs.rig import EMULATED, SERVO_JOINTS, Rig
+from myoloop._session.trials.loop import virtual_device
+from myoloop._session.wearing.limbs import Limbs
+
+
+@dataclass(frozen=True)
+class Home:
+    device: Device
+    description: str
+    is_worn: bool = False  # it goes on after the studio, with what it has stored
+    tend: Callable[[], None] = lambda: None  # to be called often
+
+
+@contextmanager
+def open_home(
+    port: str | None, rig: Rig, dofs: Sequence[str], hand: str | None, wrist: str | None
+) -> Iterator[Home]:
+    if port:
+        if hand or wrist:
+            raise MyoloopError("a device has its own rig: give --device or a hand, not both.")
+        with SerialDevice(port) as remote:
+            yield Home(remote, remote.name, is_worn=True)
+        return
+    choices = [own or limb for own, limb in ((hand, rig.hand), (wrist, rig.wrist))]
+    is_default = not any(choices)
+    if sys.platform != "linux" if is_default else all(c in (None, "none") for c in choices):
+        yield Home(virtual_device(), "no hand")
+        return
+    rig = rig.on_board([*dofs, *SERVO_JOINTS]) if is_default else rig.completed(dofs, hand, wrist)
+    with Limbs(rig) as limbs, HostDevice(None, limbs.fds) as host:
+        host.pause(lib.ML_PAUSE_ON)
+        host.set_rig(rig.for_device())
+        limbs.await_handshakes(host)
+        host.pause(lib.ML_PAUSE_FOR_CLIENT)
+        names = (
+            f"an emulated {limb.role}"
+            if limb.port == EMULATED
+            else f"the {limb.role} on {limb.port}"
+            for limb in rig.limbs
+        )
+        yield Home(host, listed(names, "and"), tend=lambda: limbs.reopen_failed(host))

@@ -1,0 +1,1 @@
+"""From takes to a calibration: training, updating, the verdict and flashing."""

@@ -1,0 +1,115 @@
+"""Takes that have been checked, and how they are played to a device."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.link.device import Device
+from myoloop._device.movements import Dof, Label, parse_movement
+from myoloop._device.presets import choose_preset
+from myoloop._device.samples import HEADROOM, Counts, Values, as_values, peak
+from myoloop._training.settings import Settings
+from myoloop._training.takes import Take, span_of
+from myoloop._training.untrained import Signal
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    movement: str
+    values: Values
+    span: range
+    repetition: int | None
+    origin: str
+
+    def label(self, dofs: Sequence[Dof]) -> Label:
+        with blamed_on(self.origin):
+            return parse_movement(self.movement, dofs)
+
+
+def cuts_of(takes: Sequence[Take], rate_hz: float) -> list[Cut]:
+    converted: dict[int, Values] = {}
+    cuts: list[Cut] = []
+    for number, take in enumerate(takes, 1):
+        origin = take.origin or f"take {number}"
+        with blamed_on(origin):
+            if id(take.samples) not in converted:
+                converted[id(take.samples)] = as_values(take.samples)
+            values = converted[id(take.samples)]
+            if cuts and values.shape[1] != cuts[0].values.shape[1]:
+                raise MyoloopError(
+                    f"this take has {values.shape[1]} channels and the first has"
+                    f" {cuts[0].values.shape[1]}: use recordings from one sensor."
+                )
+            span = span_of(take, len(values), rate_hz)
+            cuts.append(Cut(take.movement, values, span, take.repetition, origin))
+    return cuts
+
+
+def by_recording(cuts: Sequence[Cut]) -> list[list[Cut]]:
+    groups: dict[int, list[Cut]] = {}
+    for cut in cuts:
+        groups.setdefault(id(cut.values), []).append(cut)
+    in_time = (sorted(group, key=lambda cut: cut.span.start) for group in groups.values())
+    # The device numbers takes as they come, and a verdict names them by those numbers.
+    return sorted(in_time, key=lambda group: group[0].repetition or 0)
+
+
+def describe(cuts: Sequence[Cut], rate_hz: float, settings: Settings) -> Signal:
+    channels = cuts[0].values.shape[1]
+    picks = slice(None) if settings.picks is None else settings.picks_among(channels)
+    spans = [cut.values[cut.span.start : cut.span.stop, picks] for cut in cuts]
+    highest = np.fmax.reduce([np.fmax.reduce(span, initial=-np.inf) for span in spans])
+    lowest = np.fmin.reduce([np.fmin.reduce(span, initial=np.inf) for span in spans])
+    if not (highest > lowest).any():
+        raise MyoloopError(
+            "the signal is all zero, constant or lost: check the electrodes, and record again."
+        )
+    largest = max(peak(group[0].values[:, picks]) for group in by_recording(cuts))
+    preset = settings.preset or choose_preset(spans, rate_hz)
+    return Signal(rate_hz, channels, settings.full_scale or HEADROOM * largest, preset)
+
+
+def stretches(calibration: Calibration, cuts: Sequence[Cut]) -> Iterator[tuple[Cut, int, Counts]]:
+    """Each cut, with the index and the samples that bring a device from the last one to its end."""
+    for group in by_recording(cuts):
+        counts = calibration._counts(group[0].values)
+        played = len(counts)
+        for cut in group:
+            if cut.span.start < played:
+                played = 0  # the index going back restarts the filters, as a new recording needs
+            yield cut, played, counts[played : cut.span.stop]
+            played = cut.span.stop
+
+
+def play(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None:
+    """As takes."""
+    for cut, first_index, counts in stretches(calibration, cuts):
+        device.open_take(cut.label(calibration._dofs), cut.span)
+        device.send_samples(first_index, counts)
+        check_windows(device.status().take_windows, cut, calibration)
+
+
+def teach(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None:
+    """As cued targets, for a decoder that learns while it runs."""
+    rows_at_once = lib.ML_CUED_WINDOWS * calibration._setup.step_samples
+    for cut, first_index, counts in stretches(calibration, cuts):
+        device.cue(cut.label(calibration._dofs), cut.span)
+        for start in range(0, len(counts), rows_at_once):
+            device.send_samples(first_index + start, counts[start : start + rows_at_once])
+            device.await_job()
+        check_windows(device.status().take_windows, cut, calibration)
+
+
+def check_windows(count: int, cut: Cut, calibration: Calibration) -> None:
+    if not count:
+        needed_s = calibration._setup.window_samples / calibration.rate_hz
+        settle_s = calibration._setup.settle_samples / calibration.rate_hz
+        after = f", later than the first {settle_s:g} s of its file" if settle_s else ""
+        raise MyoloopError(
+            f"{cut.origin}: the take has no usable window: it needs at least"
+            f" {needed_s:.2g} s with no lost samples{after}."
+        )

@@ -1,0 +1,143 @@
+"""Labelled spans of recorded samples, from arrays or from files."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._device.movements import STANDARD_DOFS, Dof
+from myoloop._device.samples import check_rate
+from myoloop._io.recordings import ManifestRow, Reading
+from myoloop._io.recordings.listing import Listing, list_takes
+from myoloop._training.labelling import Labeller
+from myoloop._training.recording_cache import Shelf
+
+_OVERRUN_S = 0.1  # a span may end this far past its recording, as rounded times do
+_USUAL = Reading()
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One held movement: the windows of `samples` that lie wholly between the two times.
+
+    `samples` is rows x channels, in any unit, with NaN where a sample was lost. Pass the whole
+    recording and not just the span, so that the filters can settle; takes may share one array.
+    """
+
+    movement: str
+    samples: ArrayLike
+    start_s: float | None = None
+    end_s: float | None = None
+    _: KW_ONLY
+    repetition: int | None = None
+    origin: str | None = None  # what to call it in a message
+
+
+def span_of(take: Take, row_count: int, rate_hz: float) -> range:
+    """The take's sample indices."""
+    duration_s = row_count / rate_hz
+    start_s = take.start_s or 0.0
+    end_s = duration_s if take.end_s is None else take.end_s
+    if not 0 <= start_s < min(end_s, duration_s) or not end_s <= duration_s + _OVERRUN_S:
+        raise MyoloopError(
+            f"{start_s:g} to {end_s:g} s is not within the recording, which lasts {duration_s:g} s"
+            f" at {rate_hz:g} Hz: correct the times or the rate."
+        )
+    end = min(math.floor(end_s * rate_hz + 1e-6), row_count)
+    return range(min(math.ceil(start_s * rate_hz - 1e-6), end), end)
+
+
+class Gathered(NamedTuple):
+    takes: list[Take]
+    rate_hz: float
+    origin: str  # what to call them all in a message
+    files: Sequence[Path] = ()
+    names: Sequence[str] = ()  # of the channels
+    full_scale: float | None = None  # these two are the sensor's, if its recordings tell them
+    preset: str | None = None
+
+
+def gather(
+    takes: Iterable[Take] | str | os.PathLike[str], rate_hz: float | None, dofs: Sequence[Dof]
+) -> Gathered:
+    if isinstance(takes, str | os.PathLike):
+        return read_takes(Path(takes), rate_hz, dofs=dofs)
+    if rate_hz is None:
+        raise MyoloopError("arrays do not tell their rate: give rate_hz.")
+    check_rate(rate_hz)
+    return Gathered(list(takes), rate_hz, "the takes")
+
+
+def read_takes(
+    paths: Path | Sequence[Path],
+    rate_hz: float | None,
+    reading: Reading = _USUAL,
+    dofs: Sequence[Dof] = STANDARD_DOFS,
+    warn: Callable[[str], None] = warnings.warn,
+) -> Gathered:
+    """From manifests, folders and labelled recordings. The rate is the one given, or else theirs.
+
+    Without a manifest, only the movements of these `dofs` are taken.
+    """
+    paths = [paths] if isinstance(paths, Path) else list({p.resolve(): p for p in paths}.values())
+    origin = str(paths[0]) + " and the others" * (len(paths) > 1)
+    listings = [list_takes(path, reading) for path in paths]
+    return takes_of_listings(listings, origin, rate_hz, reading, dofs, warn)
+
+
+def takes_of_listings(
+    listings: Sequence[Listing],
+    origin: str,
+    rate_hz: float | None,
+    reading: Reading,
+    dofs: Sequence[Dof],
+    warn: Callable[[str], None],
+) -> Gathered:
+    if rate_hz is not None:
+        check_rate(rate_hz)
+    shelf, labeller = Shelf(rate_hz, reading, warn), Labeller(reading, dofs)
+    takes: list[Take] = []
+    for listing in listings:
+        for row in listing.rows:
+            line = f"{listing.manifest}, line {row.line}" if listing.manifest else None
+            with blamed_on(line) if line else nullcontext():
+                takes += _takes_of_row(row, line, shelf, labeller)
+    labeller.check(origin, bool(takes))
+    if shelf.rate_hz is None:
+        raise MyoloopError(
+            f"the recordings in {origin} have no time column: give their rate (--rate)."
+        )
+    shelf.check_for_labels()
+    for doubt in labeller.doubts():
+        warn(f"{origin}: {doubt}")
+    return Gathered(
+        takes, shelf.rate_hz, origin, shelf.paths, shelf.names, shelf.full_scale, shelf.preset
+    )
+
+
+def _takes_of_row(
+    row: ManifestRow, line: str | None, shelf: Shelf, labeller: Labeller
+) -> Iterator[Take]:
+    """`line` is where a manifest has it. A manifest's unknown movement is an error, later on."""
+    if row.movement:
+        name = labeller.renamed if line else labeller.movement_of
+        if movement := name(row.movement, {}):
+            row = labeller.spanned(replace(row, movement=movement))
+            yield _take(row, shelf.open(row)[1], line or str(row.file))
+        return
+    recording, samples = shelf.open(row)
+    for part in labeller.rows_within(row, recording, shelf.rate_hz):
+        yield _take(part, samples, f"{row.file}, at {part.start_s:.2f} s")
+
+
+def _take(row: ManifestRow, samples: ArrayLike, origin: str) -> Take:
+    return Take(
+        row.movement, samples, row.start_s, row.end_s, repetition=row.repetition, origin=origin
+    )

@@ -1,0 +1,93 @@
+"""Plays recorded takes to a device, and reads back what it trained."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from myoloop._base.errors import blamed_on, undone_on_failure
+from myoloop._device.calibration import Calibration
+from myoloop._device.link.device import Device
+from myoloop._device.movements import Dof, dofs_in_use, known_dofs
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._training.cuts import Cut, cuts_of, describe, play
+from myoloop._training.settings import DEFAULT_METHOD, Method, Settings
+from myoloop._training.takes import Gathered, Take, gather
+from myoloop._training.untrained import blank_calibration
+
+
+def train(
+    takes: Iterable[Take] | str | os.PathLike[str],
+    rate_hz: float | None = None,
+    *,
+    method: str | None = None,
+    preset: str | None = None,
+    mains_hz: int = 50,
+    dofs: Sequence[Dof] = (),
+    channels: Sequence[int] | None = None,
+    seed: int = 0,
+    features: int | None = None,
+    sigma: float | None = None,
+    memory_s: float | None = None,
+    let: str | None = None,
+    alphas_from: Sequence[Calibration] = (),
+    at_once: int | None = None,
+) -> Calibration:
+    """Train the device on takes, or on the manifest, folder or labelled recording at a path.
+
+    `rate_hz` may be left out only for recordings that tell their rate. Without a
+    `preset`, the front end is chosen from the signal. `dofs` declares DOFs of your own, and
+    `channels` picks the columns to use, from 0. The rest are the method's parameters.
+    """
+    chosen = Method(
+        DEFAULT_METHOD if method is None else method,
+        seed, features, sigma, memory_s, let, alphas_from, at_once,
+    )  # fmt: skip
+    settings = Settings(chosen, preset, mains_hz, dofs, picks=channels)
+    return train_with(gather(takes, rate_hz, known_dofs(dofs)), settings)
+
+
+def train_with(gathered: Gathered, settings: Settings) -> Calibration:
+    cuts, origin = cuts_of(gathered.takes, gathered.rate_hz), gathered.origin
+    blank = blank_for(cuts, gathered.rate_hz, settings_for(gathered, settings), origin)
+    device = VirtualDevice(blank)
+    play(device, blank, cuts)
+    with blamed_on(origin):
+        return device.train()
+
+
+def settings_for(gathered: Gathered, settings: Settings) -> Settings:
+    unnamed = not any(gathered.names)
+    names = [f"emg{i + 1}" if unnamed else name for i, name in enumerate(gathered.names)]
+    with blamed_on(gathered.origin):
+        return settings.for_signal(names, gathered.full_scale, gathered.preset)
+
+
+def blank_for(cuts: Sequence[Cut], rate_hz: float, settings: Settings, origin: str) -> Calibration:
+    known = known_dofs(settings.declared_dofs)
+    labels = {cut.label(known) for cut in cuts}
+    with blamed_on(origin):
+        dofs = dofs_in_use(labels, known)
+        signal = describe(cuts, rate_hz, settings)
+    return blank_calibration(signal, dofs, len(labels), settings)
+
+
+def train_in(device: Device, blank: Calibration, takes: Sequence[Take]) -> Calibration:
+    """Train a device that may be in use."""
+    with restored_on_failure(device):
+        device.upload(blank)
+        play(device, blank, cuts_of(takes, blank.rate_hz))
+        return device.train()
+
+
+@contextmanager
+def restored_on_failure(device: Device) -> Iterator[Calibration | None]:
+    """Gives the calibration that the device has, which it gets back if the block fails."""
+    previous = device.calibration_in_use()
+
+    def put_back() -> None:
+        if previous:
+            device.await_idle()
+            device.upload(previous)
+
+    with undone_on_failure(put_back):
+        yield previous

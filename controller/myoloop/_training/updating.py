@@ -1,0 +1,190 @@
+"""Changes a calibration without starting over."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
+from myoloop._device._native import lib
+from myoloop._device.calibration import Calibration
+from myoloop._device.link.device import Device
+from myoloop._device.movements import Label, known_dofs, parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.records import Shown
+from myoloop._device.samples import peak
+from myoloop._training.cuts import Cut, cuts_of, play, teach
+from myoloop._training.takes import Take, gather
+from myoloop._training.untrained import with_capacity
+
+_OLD_SHARE = 0.5  # what a refresh leaves of a movement's old takes, against its new ones
+_FAINTEST_SHARE = 0.5  # their highest sample, against the amplitude of the weakest old movement
+
+
+@dataclass(frozen=True)
+class Removal:
+    shown: Shown
+    take: int | None  # None is all of them
+
+
+@dataclass(frozen=True)
+class Change:
+    """What is to happen besides adding the new takes."""
+
+    redone: Sequence[Removal] = ()
+    dropped: Sequence[Removal] = ()
+    is_refresh: bool = False
+    is_lesson: bool = False  # the takes are learnt as cued targets
+    forgets_lesson: bool = False
+
+
+def update(
+    calibration: Calibration,
+    takes: Iterable[Take] | str | os.PathLike[str] = (),
+    *,
+    redo: Sequence[str] = (),
+    drop: Sequence[str] = (),
+    refresh: bool = False,
+    adapt: bool = False,
+    forget_cues: bool = False,
+) -> Calibration:
+    """A new calibration, with these takes or those at this path added to the old one's.
+
+    `redo` and `drop` name what to take out first, as "close" or for one take "close:2"; what is
+    redone must be among the new takes. `refresh` lets the new takes outweigh the old, for a socket
+    that was put on again. `adapt` has `adaptive` or `rff` learn them as cued targets instead,
+    and `forget_cues` drops all that was learnt that way before.
+    """
+    change = plan(calibration, redo, drop, refresh, adapt, forget_cues)
+    gathered = gather(takes, calibration.rate_hz, calibration._dofs)
+    cuts = cuts_of(gathered.takes, calibration.rate_hz)
+    roomy = prepared(calibration, cuts, change)
+    return update_in(VirtualDevice(roomy), roomy, cuts, change)
+
+
+def plan(
+    calibration: Calibration,
+    redo: Sequence[str],
+    drop: Sequence[str],
+    is_refresh: bool,
+    is_lesson: bool,
+    forgets_lesson: bool,
+) -> Change:
+    redone, dropped = (
+        [_removal(calibration, text) for text in ([texts] if isinstance(texts, str) else texts)]
+        for texts in (redo, drop)
+    )
+    if is_lesson and (redone or is_refresh):
+        raise MyoloopError(
+            "adapting keeps no takes, so it cannot redo or refresh: do one at a time."
+        )
+    if is_lesson and not calibration._setup.memory_updates:
+        raise MyoloopError(
+            f"this {calibration.method} calibration does not learn from cues: add the takes"
+            " plainly, or train with the method adaptive or rff."
+        )
+    return Change(redone, dropped, is_refresh, is_lesson, forgets_lesson or is_refresh)
+
+
+def _removal(calibration: Calibration, text: str) -> Removal:
+    name, colon, number = text.partition(":")
+    label = label_in(calibration, name)
+    shown = next((shown for shown in calibration._shown if shown.label == label), None)
+    if shown is None:
+        raise MyoloopError(
+            f"the calibration has no takes of {quoted(name)}: use {listed(calibration.movements)}."
+        )
+    numbers = list(map(str, shown.takes))
+    if colon and number.strip() not in numbers:
+        raise MyoloopError(f"{shown.name} has no take {quoted(number)}: use {listed(numbers)}.")
+    return Removal(shown, int(number) if colon else None)
+
+
+def label_in(calibration: Calibration, movement: str) -> Label:
+    try:
+        return parse_movement(movement, calibration._dofs)
+    except MyoloopError:
+        parse_movement(movement, [*known_dofs(()), *calibration._dofs])  # is it a mere slip?
+        raise MyoloopError(
+            f"{quoted(movement)} needs a DOF besides the calibration's"
+            f" {listed(calibration.dofs, 'and')}: calibrate anew to add one."
+        ) from None
+
+
+def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibration:
+    count = len({*labels, *(shown.label for shown in calibration._shown)})
+    if count > lib.ML_MAX_MOVEMENTS:
+        raise MyoloopError(
+            f"there would be {count} movements: keep at most {lib.ML_MAX_MOVEMENTS}."
+        )
+    return with_capacity(calibration, count)
+
+
+def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> Calibration:
+    """Checks that the takes suit the calibration and the change, and makes room for them."""
+    if not (cuts or change.dropped or change.forgets_lesson):
+        raise MyoloopError("there is nothing to update with: give some takes.")
+    labels = set()
+    for cut in cuts:
+        with blamed_on(cut.origin):
+            labels.add(label_in(calibration, cut.movement))
+            calibration._check_signal(cut.values.shape[1])
+            if doubt := calibration._unit_doubt(cut.values[cut.span.start : cut.span.stop]):
+                raise MyoloopError(doubt)
+    _check_strength(calibration, cuts)
+    needed = [removal.shown for removal in change.redone]
+    if change.is_refresh:  # a movement that kept its old takes would outweigh all the others
+        dropped = [removal.shown for removal in change.dropped if removal.take is None]
+        needed += [shown for shown in calibration._shown if shown not in dropped]
+    if missing := dict.fromkeys(shown.name for shown in needed if shown.label not in labels):
+        raise MyoloopError(
+            f"the new takes lack {listed(missing, 'and')}: add a take of each, or drop it (--drop)."
+        )
+    return calibration if change.is_lesson else with_room_for(calibration, labels)
+
+
+def _check_strength(calibration: Calibration, cuts: Sequence[Cut]) -> None:
+    moving = [cut for cut in cuts if any(cut.label(calibration._dofs))]
+    spans = [calibration._used(cut.values[cut.span.start : cut.span.stop]) for cut in moving]
+    weakest = min((s.mean_amplitudes.max() for s in calibration._shown if any(s.label)), default=0)
+    if spans and max(map(peak, spans)) < _FAINTEST_SHARE * weakest:
+        raise MyoloopError(
+            "the new takes are far weaker than any of the calibration's: use the unit and gain that"
+            " it was trained with."
+        )
+
+
+def update_in(
+    device: Device, calibration: Calibration, cuts: Sequence[Cut], change: Change
+) -> Calibration:
+    """The device must hold this calibration, as `prepared` gave it."""
+    _remove(device, [*change.redone, *change.dropped])
+    if change.is_refresh:
+        _fade(device, calibration, cuts, change)
+    if change.forgets_lesson:
+        device.forget(lib.ML_FORGET_LESSON)
+    (teach if change.is_lesson else play)(device, calibration, cuts)
+    return device.train()
+
+
+def _remove(device: Device, removals: Sequence[Removal]) -> None:
+    wholly = {removal.shown.label for removal in removals if removal.take is None}
+    for label, take in dict.fromkeys((removal.shown.label, removal.take) for removal in removals):
+        if take is None:
+            device.forget(lib.ML_FORGET_WINDOWS, label, 0)
+        elif label not in wholly:
+            device.forget(lib.ML_FORGET_TAKE, label, take)
+
+
+def _fade(device: Device, calibration: Calibration, cuts: Sequence[Cut], change: Change) -> None:
+    setup = calibration._setup
+    new_windows: Counter[Label] = Counter()
+    for cut in cuts:
+        windows = (len(cut.span) - setup.window_samples) // setup.step_samples + 1
+        new_windows[cut.label(calibration._dofs)] += windows
+    removals = [*change.redone, *change.dropped]
+    for shown in calibration._shown:
+        gone = {removal.take for removal in removals if removal.shown.label == shown.label}
+        if shown.label in new_windows and None not in gone and set(shown.takes) - gone:
+            kept = min(max(round(_OLD_SHARE * new_windows[shown.label]), 1), 2**16 - 1)
+            device.forget(lib.ML_FORGET_WINDOWS, shown.label, kept)

@@ -1,0 +1,112 @@
+"""What is wrong with a calibration, and what to do about it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from myoloop._base.errors import listed
+from myoloop._device.calibration import Calibration
+from myoloop._device.movements import REST
+from myoloop._training.verdict.channels import ADVICE, ChannelFault, channel_faults
+from myoloop._training.verdict.movements import (
+    RELIABLE_SHARE,
+    Confusion,
+    MovementScore,
+    Redo,
+    alike_pairs,
+    confusions,
+    has_burst,
+    odd_take,
+    rises_of,
+    score,
+    weak_movements,
+)
+from myoloop._training.verdict.validation import Validated, validate
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Each take is judged by a model that was trained without it."""
+
+    scores: tuple[MovementScore, ...] = ()
+    confusions: tuple[Confusion, ...] = ()
+    channel_faults: tuple[ChannelFault, ...] = ()
+    redo: tuple[Redo, ...] = ()
+    advice: tuple[str, ...] = ()  # a sentence for each problem, electrodes first
+
+
+def judge(calibration: Calibration) -> Verdict:
+    if not calibration._is_trained or REST not in calibration.movements:
+        return Verdict()
+    validated = validate(calibration)
+    scores = tuple(map(score, validated))
+    confused = tuple(found for m in validated for found in confusions(m, calibration._dofs))
+    faults = tuple(channel_faults(calibration))
+    faulty = {fault.channel for fault in faults}
+    sound = [i for i, channel in enumerate(calibration.used_channels) if channel not in faulty]
+    rises = rises_of(calibration._shown, sound)
+    weak = weak_movements(rises)
+    doubted = {
+        s.movement for s in scores if s.right_share < RELIABLE_SHARE or not s.is_cross_validated
+    }
+    alike = [pair for pair in alike_pairs(rises) if doubted & set(pair)]
+    redo = dict(_what_to_redo(validated, weak, confused))
+    advice = (
+        *_channel_advice(faults),
+        *(_lesson_advice(calibration) if redo else ()),
+        *(f"{why}: {_remedy(what)}." for what, why in redo.items()),
+        *(
+            f"{one} and {other} are easily confused, since they use the same muscles: make them"
+            " more different, or leave one out."
+            for one, other in alike
+        ),
+        *_repetition_advice(scores),
+    )
+    return Verdict(scores, confused, faults, tuple(redo), advice)
+
+
+def _what_to_redo(
+    validated: Sequence[Validated], weak: Sequence[str], confused: Sequence[Confusion]
+) -> Iterator[tuple[Redo, str]]:
+    """At most one thing for each movement, with the reason."""
+    for movement in validated:
+        name, right_share = movement.shown.name, score(movement).right_share
+        others = [f"{c.other} in {c.share:.0%}" for c in confused if c.movement == name]
+        moves = f", and is taken for {listed(others, 'and')}" if others else ""
+        if name in weak:
+            yield Redo(name, None), f"{name} is weak, hardly different from rest"
+        elif take := odd_take(movement):
+            yield Redo(name, take), f"take {take} of {name} is unlike the others"
+        elif has_burst(movement.shown):
+            yield Redo(name, None), f"{name} has a burst in it, as from a knock or a loose lead"
+        elif right_share < RELIABLE_SHARE:
+            yield (
+                Redo(name, None),
+                f"{name} is right in only {right_share:.0%} of its windows{moves}",
+            )
+
+
+def _remedy(redo: Redo) -> str:
+    if redo.take:
+        return f"record it again (update --redo {redo.movement}:{redo.take})"
+    how = "fully relaxed" if redo.movement == REST else "firmly and steadily"
+    return f"record it again, {how} (update --redo {redo.movement})"
+
+
+def _channel_advice(faults: Sequence[ChannelFault]) -> Iterator[str]:
+    for kind, (problem, remedy) in ADVICE.items():
+        if numbers := [str(fault.channel + 1) for fault in faults if fault.kind == kind]:
+            subject = "channel {} is" if len(numbers) == 1 else "channels {} are each"
+            yield f"{subject.format(listed(numbers, 'and'))} {problem}: {remedy}."
+
+
+def _lesson_advice(calibration: Calibration) -> Iterator[str]:
+    if (lesson := calibration._view.lesson.head) and lesson.weight:
+        yield "what was learnt from cues may be at fault: try without it (update --forget-cues)."
+
+
+def _repetition_advice(scores: Sequence[MovementScore]) -> Iterator[str]:
+    if once := [s.movement for s in scores if not s.is_cross_validated and s.movement != REST]:
+        yield (
+            f"there is only one take of {listed(once, 'and')}, so nothing shows that the wearer can"
+            " repeat it: add another (update)."
+        )
