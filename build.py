@@ -157,7 +157,7 @@ def check_bridge_types() -> None:
 
 
 def lint(arguments: list[str]) -> None:
-    """check Python with ruff and mypy, and C with clang-format and the compiler; --fix formats"""
+    """check Python with ruff, mypy and import-linter, and C with the compiler; --fix formats"""
     set_up("lint")
     fix = "--fix" in arguments
     run(BIN / "ruff", "format", *([] if fix else ["--check"]))
@@ -165,6 +165,7 @@ def lint(arguments: list[str]) -> None:
     all_c = c_files() + c_files("hw") + c_files("tests")
     run(BIN / "clang-format", *(["-i"] if fix else ["--dry-run", "--Werror"]), *all_c)
     run(BIN / "mypy")
+    run(BIN / "lint-imports", "--no-cache", "--no-logo")
     check_bridge_types()
     # With only the compiler's own headers in reach, the device cannot lean on a C library.
     own_headers = subprocess.check_output([*COMPILER, "-print-file-name=include"], text=True)

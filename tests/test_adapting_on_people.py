@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from myoloop import decode, plan, run_protocol
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
-from myoloop_sim.closed_loop.rehearsal import Person, kanoga_takes
+from myoloop_sim.rehearsal import Person, kanoga_takes
 from support.needs import need_data
 
 HELD_OUT = (4, 5)
@@ -21,12 +22,12 @@ def people():
 def errors(calibration, person):
     """The raw output's RMSE on single movements and rest, and on real combinations."""
     squares = {False: [], True: []}
-    known = {"rest", *(name for dof in calibration._dofs for name in dof.movements)}
+    known = {"rest", *(name for dof in setup_of(calibration).dofs for name in dof.movements)}
     for take in person.takes:
         if take.repetition in HELD_OUT and known.issuperset(take.movement.split("+")):
             held = take.samples[round(200 * take.start_s) : round(200 * take.end_s)]
             raw = decode(calibration, held, supervised=False).raw
-            label = parse_movement(take.movement, calibration._dofs)
+            label = parse_movement(take.movement, setup_of(calibration).dofs)
             squares["+" in take.movement].append(np.mean((raw - label) ** 2))
     return [np.sqrt(np.mean(group)) for group in squares.values()]
 

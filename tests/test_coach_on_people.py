@@ -42,7 +42,7 @@ def attempt(subject, task, slip_lap):
     wearer = Pupil(myoloop.train(takes, 200), RecordedWearer(subject))
     wrong = {"supination": "pronation"}
     wearer.answer = lambda seen: (
-        wrong.get(seen, seen) if wearer.status.coach.lap == slip_lap else seen
+        wrong.get(seen, seen) if wearer.status.guidance.round == 1 + slip_lap else seen
     )
     wearer.ask(task)
     return wearer.finish()

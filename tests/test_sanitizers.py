@@ -25,7 +25,9 @@ def test_the_device_is_clean_under_asan_and_ubsan(tmp_path):
         text=True,
     )
     assert built.returncode == 0, built.stderr
-    assert b"__ubsan_handle_mul_overflow" in next(tmp_path.glob("myoloop/_device/*.so")).read_bytes()
+    assert (
+        b"__ubsan_handle_mul_overflow" in next(tmp_path.glob("myoloop/_device/*.so")).read_bytes()
+    )
 
     environment = os.environ | {
         "PYTHONPATH": str(tmp_path),

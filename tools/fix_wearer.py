@@ -16,7 +16,7 @@ import numpy as np
 
 from myoloop import Measures, plan
 from myoloop_sim.closed_loop.habits import Habits
-from myoloop_sim.closed_loop.rehearsal import Person, kanoga_takes, rehearse
+from myoloop_sim.rehearsal import Person, kanoga_takes, rehearse
 
 WITH_PEOPLE = (0.96, 0.55, 0.37)  # Nowak 2023, for 1, 2 and 3 DOFs
 CORRECTIONS_PER_S, NOISES, SHIFTS = (0.25, 0.5, 1.0), (0.025, 0.05, 0.1), (0.05, 0.15)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import myoloop
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._io.recordings.kanoga import HOLD_S, MOVEMENTS
@@ -62,7 +63,7 @@ class _Fitted:
         ]
 
     def target(self, movement: str) -> Array:
-        return np.array(parse_movement(movement, self.calibration._dofs), np.float64)
+        return np.array(parse_movement(movement, setup_of(self.calibration).dofs), np.float64)
 
     def scored(
         self, takes: Iterable[tuple[str, Array]], lead_rows: int = _LEAD_ROWS

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from myoloop._device.calibration import Calibration, load
     from myoloop._device.decoding import Decisions, Decoder, decode
     from myoloop._device.movements import Dof
+    from myoloop._device.verdict import Verdict
     from myoloop._io.sources.registry import open_source
     from myoloop._io.sources.source import Source
     from myoloop._session.trials.measures import Measures
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from myoloop._training.takes import Take
     from myoloop._training.training import train
     from myoloop._training.updating import update
-    from myoloop._training.verdict.verdict import Verdict
 
 __all__ = [
     "Calibration",
@@ -59,7 +59,7 @@ _MODULES = {
     "Take": "_training.takes",
     "TargetTest": "_session.trials.targets",
     "Trial": "_session.trials.trial",
-    "Verdict": "_training.verdict.verdict",
+    "Verdict": "_device.verdict",
     "decode": "_device.decoding",
     "load": "_device.calibration",
     "open_source": "_io.sources.registry",

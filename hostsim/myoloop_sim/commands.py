@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from myoloop._base.errors import MyoloopError
-from myoloop._cli import options, planning
-from myoloop._cli.messages import say, warn
-from myoloop._cli.method_options import with_method_options
-from myoloop._cli.reading_options import with_reading_options
+from myoloop import MyoloopError
+from myoloop._internal.base import optional_list, say, warn
+from myoloop._internal.commands import (
+    Chosen,
+    option_group,
+    options,
+    planning,
+    training_options,
+    with_reading_options,
+)
 
 if TYPE_CHECKING:
-    from myoloop._io.recordings import Reading
-    from myoloop._training.settings import Method
+    from myoloop._internal.training import Reading
 
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Which wearer.")]
 
@@ -77,9 +81,9 @@ def soak(
 
 
 @with_reading_options
-@with_method_options
+@option_group(training_options, channels=None)
 def rehearse(
-    method: "Method",
+    chosen: Chosen,
     reading: "Reading",
     manifests: Annotated[
         list[Path] | None,
@@ -98,23 +102,17 @@ def rehearse(
         Option("--folder", metavar="FOLDER", help="Keep each fitting and its report here."),
     ] = None,
     wearer: Seed = 0,
-    rate: options.Rate = None,
-    preset: options.Preset = None,
-    mains: options.Mains = 50,
-    dofs: options.Dofs = None,
-    rig_file: options.RigFile = None,
 ) -> None:
     """Run a protocol and a target test on simulated wearers, with no screen."""
-    from myoloop._device.movements import known_dofs
-    from myoloop._device.rigs.reader import read_rig
-    from myoloop._session.reports.columns import measure_rows
-    from myoloop._session.trials.plan import plan_with
-    from myoloop._training.takes import read_takes
-    from myoloop_sim.closed_loop import rehearsal
+    from myoloop._internal.device import known_dofs
+    from myoloop._internal.session import measure_rows, plan_with
+    from myoloop._internal.training import read_takes
+    from myoloop_sim import rehearsal
 
-    settings = options.settings_from(method, preset, mains, dofs, None, read_rig(rig_file, warn))
-    chosen = None if movements is None else options.comma_list(movements)
-    plan, trials = plan_with(settings, paper, protocol, test, chosen, plan_file, warn), []
+    plan = plan_with(
+        chosen.settings, paper, protocol, test, optional_list(movements), plan_file, warn
+    )
+    rate, trials = chosen.rate_hz, []
     known = known_dofs(plan.settings.declared_dofs)
     listed = (read_takes(path, rate, reading, known, warn) for path in manifests or ())
     recorded = chain(listed, rehearsal.kanoga_takes(kanoga25) if kanoga25 else ())

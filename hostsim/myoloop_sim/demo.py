@@ -3,19 +3,23 @@
 import time
 from statistics import fmean
 
-from myoloop._cli.messages import say
-from myoloop._cli.run import announce
-from myoloop._cli.screen import REFRESH_S, Screen
-from myoloop._cli.views import fitting_view, summary, wearing_view
-from myoloop._device.calibration import Calibration
-from myoloop._device.movements import REST
-from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._device.rigs.rig import EMULATED, Rig
-from myoloop._session.calibrating.guide import Guide, Progress, prepare
-from myoloop._session.wearing.snapshot import Snapshot
-from myoloop._session.wearing.wearing import Wearing
-from myoloop._training.settings import Settings
-from myoloop._training.training import train_in
+from myoloop import Calibration
+from myoloop._internal.base import say
+from myoloop._internal.device import EMULATED, REST, Rig
+from myoloop._internal.session import (
+    REFRESH_S,
+    Guide,
+    NewCalibration,
+    Progress,
+    Screen,
+    Snapshot,
+    Wearing,
+    announce,
+    fitting_view,
+    summary,
+    wearing_view,
+)
+from myoloop._internal.training import Settings
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 
@@ -57,14 +61,14 @@ def run_demo(seed: int) -> None:
 
 
 def _calibrate(wearer: LiveWearer) -> Calibration:
-    blank, lap = prepare(wearer, _SINGLES, Settings())
+    flow = NewCalibration(wearer, _SINGLES, Settings())
     with Screen() as screen:
 
         def show(progress: Progress) -> None:
-            screen.show(f"Taking {', '.join(lap)}, three times", fitting_view(progress)[1])
+            screen.show(f"Taking {', '.join(flow.cued)}, three times", fitting_view(progress)[1])
 
-        takes = Guide(blank, wearer, show).record(lap, repetitions=3, hold_s=2.0)
-    return train_in(VirtualDevice(blank), blank, takes)
+        takes = flow.record(Guide(flow.start, wearer, show), rounds=3, hold_s=2.0)
+    return flow.train(takes)
 
 
 def _perform(movement: str, wearer: LiveWearer, wearing: Wearing, screen: Screen) -> list[float]:

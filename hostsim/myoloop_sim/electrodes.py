@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from myoloop._device.samples import Values
+from myoloop._internal.device import Values
 
 # The channel's new values, from its own, their times, and the sensor's full scale.
 ChannelFault = Callable[[Values, Values, float], Values | float]

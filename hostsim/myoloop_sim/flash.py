@@ -5,11 +5,9 @@ import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from myoloop._base.errors import MyoloopError
-from myoloop._base.files import replace_file
-from myoloop._device._native import ffi, lib
+from myoloop import MyoloopError
+from myoloop._internal.base import replace_file
 
 SECTOR_BYTES = 384 * 1024  # three of an STM32F405's large sectors
 _BLANK = b"\xff"
@@ -28,20 +26,6 @@ class Flash:
         self.misuses: list[str] = []
         self._chance = random.Random(seed)
 
-    def interface(self) -> tuple[dict[str, Any], object]:
-        """As an ml_flash, with what must be kept for as long as that is in use."""
-        start = ffi.from_buffer("uint8_t[]", self.cells)
-        fields = {
-            "sectors": [start, start + self.sector_bytes],
-            "sector_bytes": self.sector_bytes,
-            "tick_bytes": lib.ML_FLASH_TICK_BYTES,
-            "program": ffi.callback(
-                "void(void *, size_t, uint32_t, uint8_t *, size_t)", self._program
-            ),
-            "erase": ffi.callback("void(void *, size_t)", self._erase),
-        }
-        return fields, (start, fields)
-
     def restore_power(self) -> None:
         self.is_cut, self.bytes_until_cut = False, None
 
@@ -53,8 +37,8 @@ class Flash:
         self.is_cut = done < size
         return done
 
-    def _program(self, _: object, sector: int, offset: int, source: Any, size: int) -> None:
-        start, data = sector * self.sector_bytes + offset, bytes(ffi.buffer(source, size))
+    def program(self, sector: int, offset: int, data: bytes) -> None:
+        start, size = sector * self.sector_bytes + offset, len(data)
         if self.is_cut:
             return
         if offset % 8 or size % 8 or offset + size > self.sector_bytes:
@@ -71,7 +55,7 @@ class Flash:
                 self.cells[address] = 0xFF
             self.programmed_bytes += done
 
-    def _erase(self, _: object, sector: int) -> None:
+    def erase(self, sector: int) -> None:
         if self.is_cut:
             return
         self.erases += 1

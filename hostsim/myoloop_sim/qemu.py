@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError
+from myoloop import MyoloopError
 from myoloop_sim.flash import flash_in
 from myoloop_sim.hands import Emulator
 

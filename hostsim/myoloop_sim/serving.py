@@ -5,20 +5,14 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError, quoted
-from myoloop._cli.messages import say, warn
-from myoloop._device._native import lib
-from myoloop._device.enums import REASONS, text_of
-from myoloop._device.explanations import explain_reason
-from myoloop._device.movements import REST
-from myoloop._device.rigs.reader import read_rig
-from myoloop._device.rigs.rig import SERVO_JOINTS, Rig
-from myoloop._session.calibrating.guide import prepare
-from myoloop._training.settings import Settings
+from myoloop import MyoloopError
+from myoloop._internal.base import quoted, say, warn
+from myoloop._internal.device import REST, SERVO_JOINTS, TICK_S, Rig, explain_state, read_rig
+from myoloop._internal.training import Settings, prepare
 from myoloop_sim.flash import Flash, flash_in
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.hands.server import Peer
-from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.qemu import ServedBoard, emulated
 from myoloop_sim.source import LiveWearer, open_wearer
 
@@ -31,7 +25,7 @@ class ServedProsthesis:
 
     def __init__(self, prosthesis: Prosthesis, wearer: LiveWearer | None = None, speed: float = 1):
         self.prosthesis, self._wearer, self._speed = prosthesis, wearer, speed
-        self.reason = lib.ML_REASON_NONE
+        self.status = prosthesis.native.status()
         self._due_s: float | None = None
         self._sensed_rows = 0
         self._cue: str | None = None
@@ -44,17 +38,13 @@ class ServedProsthesis:
             self._sense()
             self.prosthesis.tick()
             self._watch()
-        self.prosthesis._write(received)
-        return self.prosthesis._read(0)
+        self.prosthesis.native.link_receive(received)
+        return self.prosthesis.native.link_output()
 
     def _watch(self) -> None:
         """The wearer follows the prosthesis while that coaches."""
-        status = lib.ml_device_status(self.prosthesis.pointer)
-        self.reason, cue = status.reason, None
-        if status.coach.phase in (lib.ML_COACH_SHOWING, lib.ML_COACH_TAKING):
-            cue = text_of(status.coached) or REST
-        elif status.coach.phase:
-            cue = REST
+        status = self.status = self.prosthesis.native.status()
+        cue = status.guidance.cue(status.guided_movement)
         if self._wearer and cue != self._cue:
             self._wearer.cue(cue or REST)
             if not cue:
@@ -97,11 +87,7 @@ def serve(flash_file: Path | None, emg: str, rig_file: Path | None) -> None:
     with flash_in(flash_file) if flash_file else nullcontext(Flash()) as flash:
         prosthesis = Prosthesis(emulators_of(rig), flash, sensor=sensor, usual=usual, usual_rig=rig)
         served = ServedProsthesis(prosthesis, wearer)
-
-        def state() -> str:
-            return f"hold: {explain_reason(REASONS[served.reason])}" if served.reason else "run"
-
-        _serve(served, "A simulated device", flash_file, state)
+        _serve(served, "A simulated device", flash_file, lambda: explain_state(served.status))
 
 
 def serve_firmware(elf: Path, flash_file: Path | None, rig_file: Path | None) -> None:

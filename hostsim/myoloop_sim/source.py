@@ -6,16 +6,11 @@ from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
-from myoloop._device._native import lib
-from myoloop._device.movements import REST, Dof
-from myoloop._device.presets import usual_raw_preset
-from myoloop._device.samples import Values, check_rate
-from myoloop._io.sources.sample_timer import Pacer
-from myoloop._io.sources.source import Source
-from myoloop._session.trials.scene import Scene
-from myoloop._training.cuts import cuts_of
-from myoloop._training.takes import Gathered, read_takes
+from myoloop import Dof, MyoloopError, Source
+from myoloop._internal.base import blamed_on, listed, quoted
+from myoloop._internal.device import MAX_CHANNELS, REST, Values, check_rate, usual_raw_preset
+from myoloop._internal.session import Scene
+from myoloop._internal.training import Gathered, Pacer, cuts_of, read_takes
 from myoloop_sim.closed_loop.habits import Habits
 from myoloop_sim.closed_loop.pilot import Pilot
 from myoloop_sim.closed_loop.recorded import RecordedArm
@@ -26,7 +21,7 @@ FASTEST = 1e6  # at which speed it never waits, and so runs in virtual time
 _ROUTINE = ("close", "open", "flexion", "extension", "pronation", "supination", "flexion+close")
 _ROUTINE_S = 1.5
 _RANGES = {
-    "channels": (1, lib.ML_MAX_CHANNELS),
+    "channels": (1, MAX_CHANNELS),
     "rate": (0, 1e6),
     "seed": (0, 2**32 - 1),
     "speed": (0.01, FASTEST),

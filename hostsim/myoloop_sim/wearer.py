@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from myoloop._device.movements import REST
+from myoloop._internal.device import REST
 
 FULL_SCALE = 2048  # a 12-bit converter
 

@@ -7,20 +7,18 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from myoloop._base.errors import MyoloopError
-from myoloop._cli import options
-from myoloop._cli.messages import say, warn
-from myoloop._device._native import ffi, lib
+from myoloop._base.messages import say, warn
+from myoloop._base.words import optional_list
+from myoloop._device.calibration import setup_of
+from myoloop._device.limits import BOARD_BYTES
 from myoloop._device.rigs.reader import read_rig
-from myoloop._session.calibrating.guide import prepare
-from myoloop._training.methods import BOARD_BYTES
-from myoloop._training.settings import Method
-from myoloop._training.untrained import Signal
-from myoloop_sim.prosthesis import settings_of
+from myoloop._training.settings import Method, settings_from
+from myoloop._training.untrained import Signal, prepare
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -60,9 +58,9 @@ def run(tool: str, *arguments: object) -> str:
     return done.stdout
 
 
-def as_c(**structs: Any) -> str:
+def as_c(**structs: bytes) -> str:
     """Only the linker sees that these bytes and board.c's structs are the same."""
-    arrays = {name: ", ".join(map(str, ffi.buffer(s)[:])) for name, s in structs.items()}
+    arrays = {name: ", ".join(map(str, s)) for name, s in structs.items()}
     return "".join(f"_Alignas(8) const char {name}[] = {{{a}}};\n" for name, a in arrays.items())
 
 
@@ -110,27 +108,28 @@ def sizes_of(elf: Path) -> dict[str, int]:
 
 
 def make(
-    channels: options.Channels = None,
+    channels: Annotated[
+        str | None, typer.Option(help="Use only these inputs, as in 1-4,7.")
+    ] = None,
     preset: Annotated[
         str, typer.Option(metavar="NAME", help="hd for raw EMG, or envelope.")
     ] = ELECTRODES.preset,
-    mains: options.Mains = 50,
-    movements: options.Movements = None,
-    dofs: options.Dofs = None,
-    rig_file: options.RigFile = None,
+    mains: Annotated[int, typer.Option(help="The mains frequency: 50 or 60.")] = 50,
+    movements: Annotated[str | None, typer.Option(help="As for myoloop calibrate.")] = None,
+    dofs: Annotated[list[str] | None, typer.Option("--dof", help="Likewise.")] = None,
+    rig_file: Annotated[Path | None, typer.Option("--rig", help="A rig (TOML).")] = None,
     folder: Annotated[Path, typer.Option(help="Where to build.")] = ROOT / "build/firmware",
 ) -> None:
     """Build the firmware. The options are for a board that has nothing stored yet."""
     rig = read_rig(rig_file, warn)
-    settings = options.settings_from(Method(), preset, mains, dofs, channels, rig)
-    chosen = None if movements is None else options.comma_list(movements)
-    blank, _ = prepare(ELECTRODES, chosen, settings)
-    if lib.ml_device_size(blank._setup) > BOARD_BYTES:
+    settings = settings_from(Method(), preset, mains, dofs or (), channels, rig.layout)
+    blank, _ = prepare(ELECTRODES, optional_list(movements), settings)
+    if setup_of(blank).device_bytes > BOARD_BYTES:
         raise MyoloopError("the board has too little memory for that: use fewer movements.")
     rig = rig.on_board(blank.dofs)
     if any(limb.baud_rate > HIGHEST_BAUD for limb in rig.limbs):
         raise MyoloopError(f"the board cannot reach the rig's baud: use {HIGHEST_BAUD} or less.")
-    link_all(folder, as_c(usual_setup=blank._setup, usual_settings=settings_of(rig)))
+    link_all(folder, as_c(usual_setup=bytes(setup_of(blank)), usual_settings=rig.as_settings()))
 
     sizes = sizes_of(folder / "myoloop.elf")
     code, ram = sizes.pop("code"), sum(sizes.values())

@@ -14,6 +14,7 @@ from scipy import signal
 
 import myoloop
 from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import MOVEMENTS, takes_of
 
@@ -76,7 +77,7 @@ class LeanScipy(PlainScipy):
 def test_myoloop(benchmark, channels, path):
     calibration, blocks = case(channels)
     decoder = myoloop.Decoder(calibration)
-    assert lib.ml_device_take_path(decoder._device._native.pointer, PATHS.index(path))
+    assert lib.ml_device_take_path(decoder._device.native._pointer, PATHS.index(path))
     assert timed(benchmark, decoder.step, blocks)[1] > 0.7
 
 
@@ -92,7 +93,7 @@ def test_streaming_scipy_which_finds_the_same_amplitudes(benchmark, channels, pe
     calibration, blocks = case(channels)
     decoder = myoloop.Decoder(calibration)
     decoder.push(np.concatenate(blocks * 2))
-    own = decoder._device.levels().sum() * calibration._amplitude_unit
+    own = decoder._device.levels().sum() * setup_of(calibration).amplitude_unit
     assert timed(benchmark, peer(channels).update, blocks)[0] == pytest.approx(own, rel=0.01)
 
 

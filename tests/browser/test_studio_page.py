@@ -219,7 +219,7 @@ def test_a_device_on_a_port_keeps_its_calibration_if_the_tab_closes_and_takes_a_
         with SerialDevice(board.port) as device:
             (kept,) = tmp_path.rglob("calibration-*.myo")
             assert device.download(slot=0) == device.download() == load(kept) != trained()
-            wait_until(lambda: not device.status().pause)
+            wait_until(lambda: device.status().pause == "off")
 
 
 def test_the_page_says_that_the_hand_is_still_only_on_the_devices_word(browser, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 import myoloop
 from myoloop import MyoloopError, Take
+from myoloop._device.calibration import image_of
 from myoloop._device.presets import choose_preset
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
@@ -67,7 +68,9 @@ def test_takes_may_share_a_recording_in_any_order_and_overlap():
     samples = performance("rest", "close", seconds=3)
     spans = [("close", 4.5, 6), ("rest", 0, 3), ("close", 4, 5)]
     shared = myoloop.train([Take(name, samples, *span) for name, *span in spans], 200)
-    assert [(shown.name, len(shown.takes), shown.windows) for shown in shared._shown] == [
+    assert [
+        (shown.name, len(shown.takes), shown.windows) for shown in image_of(shared).records
+    ] == [
         ("rest", 1, 71),
         ("close", 2, 21 + 33),
     ]

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError
-from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._session.calibrating.guide import Guide, prepare
+from myoloop._device.calibration import image_of
+from myoloop._session.calibrating.flow import NewCalibration
+from myoloop._session.calibrating.guide import Guide
 from myoloop._training.settings import Settings
-from myoloop._training.training import train_in
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
 
@@ -29,34 +29,33 @@ class Scripted(LiveWearer):
 
 
 def fit(source):
-    blank, lap = prepare(source, ["close"], Settings())
-    takes = Guide(blank, source, lambda _: None).record(lap, repetitions=1, hold_s=2)
-    return train_in(VirtualDevice(blank), blank, takes)
+    flow = NewCalibration(source, ["close"], Settings())
+    return flow.train(flow.record(Guide(flow.start, source, lambda _: None), rounds=1, hold_s=2))
 
 
 def kept_level(calibration):
     """As a share of a steady hold's."""
     steady = Wearer().perform("close", 20)[400:].std(axis=0).mean()
-    return calibration._shown[1].mean_amplitudes.mean() / steady
+    return image_of(calibration).records[1].mean_amplitudes.mean() / steady
 
 
 @pytest.mark.parametrize("delay_s", [0, 0.7, 1.5])
 def test_only_the_steady_part_is_kept_however_slow_the_wearer(delay_s):
     calibration = fit(Scripted([(delay_s, 1)]))
     assert kept_level(calibration) == pytest.approx(1, abs=0.1)
-    assert calibration._shown[1].windows >= 45
+    assert image_of(calibration).records[1].windows >= 45
 
 
 def test_a_movement_that_is_let_go_early_is_discarded_and_asked_for_again():
     calibration = fit(Scripted([(0, 3), (1.3, 0)], [(0, 1)]))
     assert kept_level(calibration) == pytest.approx(1, abs=0.1)
-    assert calibration._shown[1].takes == [1]
+    assert image_of(calibration).records[1].takes == [1]
 
 
 def test_a_movement_that_is_let_go_late_is_cut_short():
     calibration = fit(Scripted([(0, 1), (2.0, 0)]))
     assert kept_level(calibration) == pytest.approx(1, abs=0.1)
-    assert 23 <= calibration._shown[1].windows < 45
+    assert 23 <= image_of(calibration).records[1].windows < 45
 
 
 def test_a_movement_that_never_rises_is_only_a_warning():

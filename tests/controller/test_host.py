@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from myoloop._base.ports import open_port
-from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._device.platforms.host import HostDevice
 from myoloop._device.rigs.rig import Rig
 from myoloop._device.samples import to_counts
@@ -29,7 +29,7 @@ def test_ticks_go_on_while_python_holds_the_gil():
 
 
 def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes():
-    counts = to_counts(performance("close"), trained()._setup.scale_log2)
+    counts = to_counts(performance("close"), setup_of(trained()).scale_log2)
     with (
         serve_ability(record=True) as hand,
         open_port(hand.port, 460_800) as port,
@@ -37,10 +37,10 @@ def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes(
     ):
         device.set_tuning(Rig(mode="position").tuning_for_device())
         device.set_rig(HAND)
-        wait_until(lambda: device.status().ports[0].phase == lib.ML_PHASE_READY)
+        wait_until(lambda: device.status().ports[0].phase == "ready")
         device.send_samples(0, counts)
         wait_until(lambda: device.status().next_index == len(counts))
-        wait_until(lambda: device.status().reason == lib.ML_REASON_NO_SAMPLES)
+        wait_until(lambda: device.status().reason == "no_samples")
         device._socket.close()
         seen = len(commanded_goals("ability", list(hand.received)))
         wait_until(lambda: len(commanded_goals("ability", list(hand.received))) > seen + 30)
@@ -62,7 +62,7 @@ def test_a_port_that_vanishes_is_reported_and_ticks_go_on():
         device.set_rig(HAND)
         hand.__exit__()
         wait_until(lambda: device.report().port_failures[0])
-        wait_until(lambda: device.status().reason == lib.ML_REASON_HAND_OFFLINE)
+        wait_until(lambda: device.status().reason == "hand_offline")
         assert device.report().port_failures == ("Input/output error", None)
 
 
@@ -88,9 +88,11 @@ def test_an_adapter_that_is_unplugged_and_put_back_is_reported_once_and_driven_a
     with serve_ability() as second, Wearing(trained(), LiveWearer(Anatomy()), rig) as wearing:
         link.unlink()
         first.__exit__()
-        wait_until(lambda: wearing.snapshot().reason == "hand_offline")
+        wait_until(lambda: wearing.snapshot().status.reason == "hand_offline")
         link.symlink_to(second.port)
-        wait_until(lambda: second.emulator.is_in_api_mode and not wearing.snapshot().faults["hand"])
+        wait_until(
+            lambda: second.emulator.is_in_api_mode and not wearing.snapshot().ports["hand"].faults
+        )
         news += wearing.news()
     assert news == [
         "the hand has lost its port: plug its adapter back in",

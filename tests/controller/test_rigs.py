@@ -20,12 +20,12 @@ def angles_deg(joint):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "rigs").glob("*.toml")), ids=lambda path: path.name)
 def test_the_device_accepts_every_example(path):
-    assert lib.ml_rig_is_valid(read_rig(path).completed(DOFS, None, None).for_device())
+    assert lib.ml_rig_is_valid(read_rig(path).completed(DOFS, None, None).for_device()._struct)
 
 
 def test_a_file_overrides_only_what_it_names_and_flags_override_its_ports():
     rig = read_rig(ROOT / "rigs/ability-and-wrist.toml").completed(DOFS, "ability:other", "sim")
-    device = rig.for_device()
+    device = rig.for_device()._struct
     assert [limb.port for limb in rig.limbs] == ["other", "sim"]
     assert [angles_deg(device.joints[0][j]) for j in (0, 5)] == [[0, 15, 90], [0, 60, 60]]
     assert [angles_deg(device.joints[1][j]) for j in (0, 1)] == [[-40, 0, 50], [-80, 0, 80]]
@@ -33,7 +33,10 @@ def test_a_file_overrides_only_what_it_names_and_flags_override_its_ports():
 
 def test_a_left_rig_mirrors_rotation_and_deviation_only():
     device = (
-        read_rig(ROOT / "rigs/left-servo-gripper.toml").completed(DOFS, None, None).for_device()
+        read_rig(ROOT / "rigs/left-servo-gripper.toml")
+        .completed(DOFS, None, None)
+        .for_device()
+        ._struct
     )
     assert [angles_deg(device.joints[1][j])[2] for j in range(3)] == [45, -80, -20]
     assert angles_deg(device.joints[0][0]) == [20, 0, -55]
@@ -57,7 +60,7 @@ def test_a_servo_hand_gets_the_usual_grips_by_its_digits_names_if_it_has_five(tm
     def device_with(*names):
         joints = "".join(f"joints.{name}.id = {n}\n" for n, name in enumerate(names, 1))
         (tmp_path / "rig.toml").write_text(BRIDGE + joints)
-        return read_rig(tmp_path / "rig.toml").completed(DOFS, None, None).for_device()
+        return read_rig(tmp_path / "rig.toml").completed(DOFS, None, None).for_device()._struct
 
     device = device_with("thumb", "little", "ring", "middle", "index")
     closed_mdeg = [stroke.closed_mdeg for stroke in device.strokes[lib.ML_GRIP_PINCH][0:5]]
@@ -138,7 +141,7 @@ def test_tuning_and_grips_reach_the_device(tmp_path):
     text += "[dofs.Grasp]\nlock_after_s = 1.5\nspeed = 0.5\nnegative = { gain = 2 }"
     (tmp_path / "rig.toml").write_text(text)
     rig = read_rig(tmp_path / "rig.toml").completed(DOFS, None, None)
-    device, tuning = rig.for_device(), rig.tuning_for_device()
+    device, tuning = rig.for_device()._struct, rig.tuning_for_device()._struct
     grasp, pinch = tuning.dofs[0], device.strokes[lib.ML_GRIP_PINCH]
     assert (lib.ml_rig_is_valid(device), lib.ml_tuning_is_valid(tuning)) == (True, True)
     assert (device.grips, pinch[0].closed_mdeg, pinch[4].closed_mdeg) == (2, 45_000, 40_000)

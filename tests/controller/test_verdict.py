@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import myoloop
+from myoloop._device.calibration import setup_of
 from myoloop._device.enums import METHODS
 from myoloop._device.movements import directions, parse_movement
 from myoloop_sim.wearer import Wearer
@@ -19,7 +20,7 @@ def verdict_with(change, repetitions=3, **options):
     return myoloop.train(takes, 200, **options).verdict
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 def test_a_good_calibration_gets_no_advice(method):
     verdict = trained(method).verdict
     assert [score.movement for score in verdict.scores] == list(MOVEMENTS)
@@ -77,7 +78,7 @@ SPOILT_CHANNELS = {
 }
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 @pytest.mark.parametrize("kind", SPOILT_CHANNELS)
 def test_a_bad_channel_is_named_and_the_model_is_usable(kind, method):
     rng = np.random.default_rng(0)
@@ -91,12 +92,12 @@ def test_a_bad_channel_is_named_and_the_model_is_usable(kind, method):
     assert min(score.right_share for score in verdict.scores) > 0.9
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 def test_a_single_repetition_is_usable_and_said_to_be_untested(method):
     calibration = myoloop.train(takes_of(Wearer(), repetitions=1), 200, method=method)
     for movement in MOVEMENTS:
         intent = myoloop.decode(calibration, performance(movement)).intent[-10:]
-        assert (directions(intent) == parse_movement(movement, calibration._dofs)).all()
+        assert (directions(intent) == parse_movement(movement, setup_of(calibration).dofs)).all()
     assert not any(score.is_cross_validated for score in calibration.verdict.scores)
     assert "only one take" in calibration.verdict.advice[-1]
 

@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 
+from myoloop._device.limits import TICK_S
 from myoloop._device.link.device import Device
-from myoloop_sim.prosthesis import TICK_S
 
 LINK_BYTES_IN_A_TICK = 1000  # at 1 Mbaud
 MOST_SILENT_TICKS = 300

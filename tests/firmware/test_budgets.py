@@ -11,10 +11,11 @@ import pytest
 
 from firmware.counting import counted
 from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
+from myoloop._device.limits import BOARD_BYTES
 from myoloop._device.movements import parse_movement
-from myoloop._session.calibrating.guide import prepare
-from myoloop._training.methods import BOARD_BYTES
 from myoloop._training.settings import Settings
+from myoloop._training.untrained import prepare
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
@@ -43,7 +44,7 @@ class Session:
         rows = self._ticks * rate_hz // 100 - (self._ticks - 1) * rate_hz // 100
         values = self.wearer.emit(rows)
         values[:, self.dead] = 0
-        self.board.send_samples(self.index, self.blank._counts(values))
+        self.board.send_samples(self.index, setup_of(self.blank).counts(values))
         self.index += rows
 
     def perform(self, movement, seconds):
@@ -59,7 +60,7 @@ class Session:
     def take(self, movement):
         self.perform(movement, 0.6)
         span = range(self.index + 41, self.index + 41 + self.anatomy.rate_hz // 2)
-        self.board.open_take(parse_movement(movement, self.blank._dofs), span)
+        self.board.open_take(parse_movement(movement, setup_of(self.blank).dofs), span)
         self.perform(movement, 0.6)
         assert self.board.status().take_windows >= 32
 
@@ -85,7 +86,7 @@ def session(request, images, tmp_path_factory):
             run.train()
             run.trainings = [run.train()]  # now with a model to decode with meanwhile
         with run.phase("Storing"), board.paused():
-            board.save(lib.ML_SAVE_CALIBRATION)
+            board.save()
         with run.phase("Wearing"):
             limbs[0].place_object(60)
             for movement in (*run.lap, "flexion+close", "pronation+open", "rest"):
@@ -126,17 +127,17 @@ def report(run):
         )
     print(f"trainings {run.trainings}, start {run.start:,}, stack {stack_bytes(run.board.counts)}")
     print(f"of which a job's is {max(counts.main_stack_bytes for counts in run.board.counts)}")
-    setup = run.calibration._setup
+    setup = setup_of(run.calibration)
     print(f"{setup.feature_count} features, device {lib.ml_device_size(setup)} on the host")
 
 
 def test_what_is_counted_is_the_whole_work(session):
     calibration, status = session.calibration, session.last_status
     assert (calibration.method, calibration.preset) == ("synergy", "hd")
-    assert lib.ml_device_size(calibration._setup) <= BOARD_BYTES
+    assert lib.ml_device_size(setup_of(calibration)) <= BOARD_BYTES
     assert len(session.moved) >= 8
-    assert (status.reason, status.left_out_channels, status.lost_samples) == (0, 1, 500)
-    assert [(port.phase, port.bad_frames) for port in status.ports] == [(lib.ML_PHASE_READY, 0)] * 2
+    assert (status.reason, status.left_out_channels, status.lost_samples) == (None, 1, 500)
+    assert [(port.phase, port.bad_frames) for port in status.ports] == [("ready", 0)] * 2
 
 
 def test_no_tick_is_over_its_limit(session):

@@ -11,18 +11,20 @@ import pytest
 
 import myoloop as api
 from firmware.twins import twins
-from myoloop._device._native import ffi, lib
+from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._device.link.frames import sample_payloads
-from myoloop._device.platforms.virtual import DECISION, VirtualDevice
+from myoloop._device.platforms.native import DECISION
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import cuts_of
 from myoloop._training.flashing import store
 from myoloop._training.settings import Settings
-from myoloop._training.training import blank_for, train_in
+from myoloop._training.training import blank_for
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from support.command import myoloop, refusal
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial
-from support.synthetic import trained
+from support.synthetic import train_in, trained
 
 pytestmark = pytest.mark.usefixtures("qemu")
 SUBJECT, ROWS_IN_A_TICK = 3, 2
@@ -31,11 +33,11 @@ SUBJECT, ROWS_IN_A_TICK = 3, 2
 def wear(device, calibration, movements, trial):
     """Checks each decision against a plain decode, and returns how many there were."""
     spans = [kanoga_trial(SUBJECT, name, trial)[350:650] for name in movements]
-    counts, decisions = calibration._counts(np.concatenate(spans)), []
+    counts, decisions = setup_of(calibration).counts(np.concatenate(spans)), []
     device.subscribe(decisions=True)
     for index in range(0, len(counts), ROWS_IN_A_TICK):
         device.request(lib.ML_MSG_STEP, *sample_payloads(index, counts[index:][:ROWS_IN_A_TICK]))
-        decisions += (ffi.buffer(device.decisions.pop())[:] for _ in range(len(device.decisions)))
+        decisions += (bytes(device.decisions.pop()) for _ in range(len(device.decisions)))
     expected = VirtualDevice(calibration).feed(0, counts)
     assert b"".join(decisions) == expected.tobytes()
     return np.frombuffer(b"".join(decisions), DECISION)
@@ -57,7 +59,7 @@ def test_it_trains_and_decodes_as_the_host_does_bit_for_bit_and_outlives_a_kill(
             pulled = train_in(device, blank, takes)
             assert bytes(pulled) == bytes(expected)
             store(device, pulled)
-        device.restore(lib.ML_SLOT_CURRENT)  # which starts the decoder afresh
+        device.restore("current")  # which starts the decoder afresh
         decided = len(wear(device, pulled, ("rest", "flexion", "pronation", "rest", "close"), 4))
         assert min(hand.angles_deg[:4]) > 60
         assert min(wrist.angles_deg) > 30

@@ -9,11 +9,10 @@ import pytest
 
 import myoloop
 from firmware.renode import renode
-from myoloop._device._native import lib
+from myoloop._device.limits import TICK_S
 from myoloop._io.sources.board import DeviceSensor
 from myoloop._training.flashing import check_sensor, flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
-from myoloop_sim.prosthesis import TICK_S
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import takes_of
 
@@ -111,7 +110,7 @@ def test_a_hung_loop_resets_into_a_hold_in_time_to_keep_its_grip(flashed, hand, 
     status = board.status()
     assert silence_ms <= (60 if instructions == UNDEFINED else 250)  # a fault awaits no watchdog
     assert status.tick < 55 < ticks_before + 50
-    assert (status.reason, status.ports[0].phase) == (lib.ML_REASON_SETTLING, lib.ML_PHASE_READY)
+    assert (status.reason, status.ports[0].phase) == ("settling", "ready")
     assert hand.joints[0].squeeze > 0
 
 
@@ -129,7 +128,7 @@ def test_the_buttons_the_light_and_the_buzzer_are_on_their_pins(flashed, hand):
     board.monitor(f"portB OnGPIO {MODE_PIN} false")
     board.run(0.03)
     assert heard >= {(0, 0), (1, 1)}
-    assert board.status().reason == lib.ML_REASON_PAUSED
+    assert board.status().reason == "paused"
 
 
 def test_sensing_and_decoding_leave_the_stack_room_for_a_job(flashed):

@@ -2,13 +2,12 @@
 
 from contextlib import contextmanager
 
-from myoloop._device._native import ffi, lib
+from myoloop._device._native import lib
+from myoloop._device.limits import BOARD_BYTES, TICK_S
 from myoloop._device.link.device import Device
 from myoloop._device.link.frames import Frame, FrameReader, encode
 from myoloop._device.platforms.native import NativeDevice
 from myoloop._device.rigs.rig import Rig
-from myoloop._training.methods import BOARD_BYTES
-from myoloop_sim.prosthesis import TICK_S, settings_of
 from myoloop_sim.qemu import emulated
 
 USUAL_RIG = Rig().on_board(["flexion", "rotation", "grasp"])
@@ -29,10 +28,8 @@ class Twins(Device):
     def __init__(self, board, flash, limbs):
         super().__init__("the firmware")
         self._board, self._limbs, self._unread = board, limbs, b""
-        self._host = NativeDevice(BOARD_BYTES, lib.ML_CLOCK_LINK)
-        self._kept = (flash.interface(), settings_of(USUAL_RIG))
-        home = {"flash": self._kept[0][0], "usual_settings": self._kept[1]}
-        lib.ml_device_boot(self._host.pointer, ffi.new("ml_home *", home))
+        self._host = NativeDevice(BOARD_BYTES, is_lock_step=True)
+        self._host.boot(flash, None, 0, None, USUAL_RIG)
         self.port_bytes = 0
         for end in (board.link, *board.ports):
             end.settimeout(PATIENCE_S)

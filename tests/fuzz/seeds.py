@@ -10,9 +10,10 @@ import numpy as np
 import myoloop
 from myoloop._device._native import ffi, lib
 from myoloop._device.enums import METHODS
-from myoloop._device.link.frames import Frame, encode, pack, sample_payloads, unpack
+from myoloop._device.link.frames import Frame, encode, sample_payloads
 from myoloop._device.rigs.rig import Rig
 from myoloop._device.rigs.tuning import DofTuning
+from myoloop._device.structs import pack, unpack
 from myoloop_sim.hands import bridge_frames, feetech_packets
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.hand_bench import Bench, Port
@@ -40,7 +41,7 @@ def calibration(method, preset=None, let=None, channels=CHANNELS):
 
 
 def images():
-    return [calibration(method) for method in METHODS.values()]
+    return [calibration(method) for method in METHODS.words]
 
 
 def images_in_c():
@@ -120,7 +121,7 @@ def settings(hand="sim", wrist="none", mode=None):
     rig = Rig(tunings={"grasp": DofTuning(lock_after_s=0.1)}, mode=mode).completed(
         ["grasp", "flexion"], hand, wrist
     )
-    return bytes(ffi.buffer(rig.for_device())), bytes(ffi.buffer(rig.tuning_for_device()))
+    return bytes(rig.for_device()), bytes(rig.tuning_for_device())
 
 
 def for_link():
@@ -148,7 +149,7 @@ def for_link():
     yield ask("upload", images()[0][:64], total=64) + step("tick") + step("run", 2)
     yield step("power_cut", 1) + step("upload") + ask("step") + ask("step", samples)
     yield wear(0) + ask("subscribe", wants_decisions=1) + ask("samples", samples) + step("run", 12)
-    for method in METHODS:
+    for method in range(len(METHODS.words)):
         worn = wear(method, mode=("position", "velocity")[method % 2]) + hand + perform(*rest)
         yield worn + perform(*close) + step("stall", 5) + perform(*flex, ticks=10)
         yield worn + perform(0, 10, 7, 7, ticks=90) + ask("get_health")
@@ -169,7 +170,7 @@ def for_link():
         yield script + step("button", 2) + step("run", 3)
     saves = [
         step("upload", n) + step("run", 1) + ask("save", parts=1 + n % 2) + step("run", 80)
-        for n in METHODS
+        for n in range(len(METHODS.words))
     ]
     restore = ask("restore", slot=1) + wait + ask("download", is_stored=1)
     yield ask("pause", pause=1) + b"".join(saves) + restore

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from myoloop._device._native import ffi, lib
+from myoloop._device.link.messages import PortStatus
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
 from myoloop._device.rigs.tuning import DofTuning
@@ -42,19 +42,17 @@ def test_cheap_servos_break_no_rule_through_every_fault_of_the_hardware(name, mo
 @pytest.mark.parametrize(
     ("reason", "goal_mdeg", "heard_deg", "breach"),
     [
-        (lib.ML_REASON_PAUSED, 500, 0.5, judge.MOVED_IN_HOLD),
-        (lib.ML_REASON_RELEASED, 500, 0.5, judge.MOVED_IN_HOLD),
-        (lib.ML_REASON_NONE, 1300, 1.3, judge.PAST_A_LIMIT),
-        (lib.ML_REASON_NONE, 500, 3, judge.STRAY),
+        ("paused", 500, 0.5, judge.MOVED_IN_HOLD),
+        ("released", 500, 0.5, judge.MOVED_IN_HOLD),
+        (None, 1300, 1.3, judge.PAST_A_LIMIT),
+        (None, 500, 3, judge.STRAY),
     ],
 )
 def test_the_judge_sees_each_breach(reason, goal_mdeg, heard_deg, breach):
     wrist, breaches = DynamixelBus(), Counter()
     watcher = judge.LimbJudge(1, wrist, Rig().on_board(["flexion"]).for_device(), breaches)
     wrist.joints[0].goal_deg = heard_deg
-    watcher.watch(
-        ffi.new("ml_msg_status *", {"reason": reason, "ports": [{}, {"goals_mdeg": [goal_mdeg]}]})
-    )
+    watcher.watch(reason, PortStatus({"goals_mdeg": [goal_mdeg]}))
     assert +breaches == {breach: 1}
 
 

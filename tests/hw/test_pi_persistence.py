@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from myoloop import load
-from myoloop._device._native import lib
 from myoloop._device.logs.format import Log
 from myoloop._device.platforms.host import HostDevice
 from myoloop._session.wearing import persistence
@@ -47,7 +46,7 @@ def test_a_refresh_is_kept_replayed_and_started_with(factory, fitting):
         bench.ask("refresh")
         assert bench.status.is_working
         bench.run_until(lambda: not bench.status.is_working)
-        assert (bench.status.coach.error, bench.status.pause) == (0, lib.ML_PAUSE_OFF)
+        assert (bench.status.guidance.error, bench.status.pause) == (None, "off")
         bench.run_until(lambda: bench.hand.angles_deg[0] > 60)  # the wearer carries on
 
     before = fitting.read_bytes()
@@ -145,7 +144,7 @@ def test_a_failing_disk_is_told_once_and_tried_again(fitting, kept, monkeypatch)
         try:
             with monkeypatch.context() as patch:
                 patch.setattr(os, "fsync", fail)
-                device.coach(lib.ML_TASK_RESTORE_FITTING)
+                device.start_task("restore_fitting")
                 wait_until(lambda: len(attempts) > 2)
             wait_until(lambda: len(told) > 1)
         finally:

@@ -30,19 +30,19 @@ def lengths_on(levels):
 def test_a_tap_changes_grip_the_release_opens_and_a_hold_pauses_with_a_beep(factory, fitting):
     def script(bench):
         bench.press("mode", 0.01)  # a bounce
-        assert bench.status.grip == lib.ML_GRIP_POWER
+        assert bench.status.grip == "power"
         bench.press("mode")
-        assert bench.status.grip == lib.ML_GRIP_PINCH
+        assert bench.status.grip == "pinch"
         bench.run_until(lambda: bench.hand.angles_deg[0] > 35)
         bench.press("release", 0.7)
         assert bench.hand.angles_deg[0] < 1
         assert not any(bench.sounds)
         bench.press("mode", 1.1)
-        assert (bench.status.reason, lengths_on(bench.sounds)) == (lib.ML_REASON_PAUSED, [6])
+        assert (bench.status.reason, lengths_on(bench.sounds)) == ("paused", [6])
         bench.run(4)
         assert max(lengths_on(bench.lights)) == 96
         bench.press("mode")
-        assert bench.status.pause == lib.ML_PAUSE_OFF
+        assert bench.status.pause == "off"
 
     done = Bench(factory, script).wear(fitting)
     assert (done.status, "grip: pinch" in done.err) == (0, True)
@@ -58,13 +58,13 @@ def test_a_dead_thread_leaves_no_button_down_and_no_buzzer_on(factory, fitting, 
         bench.pins["mode"].drive_low()
         while not any(bench.sounds):
             bench.run(0.01)
-        assert bench.status.reason == lib.ML_REASON_RELEASED
+        assert bench.status.reason == "released"
         monkeypatch.setattr(HostDevice, "set_button", die)
         bench.let_threads_go()
         wait_until(lambda: bench.pins["buzzer"].function == "input")
         assert not bench.pins["buzzer"].state
         bench.run(lib.ML_HOST_BUTTON_MS / 1000 + 0.01)
-        assert bench.status.reason != lib.ML_REASON_RELEASED
+        assert bench.status.reason != "released"
 
     done = Bench(factory, script).wear(fitting)
     assert "the pins have stopped working" in done.err
@@ -82,7 +82,7 @@ def test_the_release_needs_neither_the_source_nor_the_link(factory):
                     wait_until(lambda: hand.emulator.goals_deg == (0,) * 6)
             finally:
                 is_free.set()
-            assert wearing.snapshot().reason == "released"
+            assert wearing.snapshot().status.reason == "released"
 
 
 def test_a_pin_that_fails_is_told_once_and_tried_again_while_the_others_work(factory, fitting):
@@ -90,12 +90,12 @@ def test_a_pin_that_fails_is_told_once_and_tried_again_while_the_others_work(fac
         bench.pins["mode"]._get_state = lambda: 1 / 0
         bench.pins["release"].drive_low()
         bench.run(1.2)
-        assert bench.status.reason == lib.ML_REASON_RELEASED
+        assert bench.status.reason == "released"
         bench.pins["release"].drive_high()
         del bench.pins["mode"]._get_state
         bench.run(0.6)
         bench.press("mode", 1.1)
-        assert bench.status.pause == lib.ML_PAUSE_ON
+        assert bench.status.pause == "on"
 
     said = Bench(factory, script).wear(fitting).err
     assert (said.count("the mode pin has failed"), said.count("pin works again")) == (1, 1)

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop._device._native import ffi, lib
-from myoloop._device.link.frames import Frame, FrameReader, encode, pack, sample_payloads
+from myoloop._device.calibration import setup_of
+from myoloop._device.link.frames import Frame, FrameReader, encode, sample_payloads
 from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.structs import pack
 from support.reference import direct_form
 from support.synthetic import performance, trained
 
@@ -47,7 +49,7 @@ def troubled_counts(calibration, rate_hz):
     """Multiples of 256, which fit 16-bit cells, until the full-scale end."""
     rng = np.random.default_rng(0)
     values = performance("rest", "close", "flexion", "open", rate_hz=rate_hz)
-    counts = calibration._counts(values) // 256 * 256
+    counts = setup_of(calibration).counts(values) // 256 * 256
     tenths = np.array_split(counts, 60)
     for tenth in tenths[10:16]:
         tenth[:, 1] = LOST
@@ -63,7 +65,7 @@ def troubled_counts(calibration, rate_hz):
 
 def all_that_is_said(calibration, counts, size, over_the_link):
     device = VirtualDevice(calibration)
-    native, said = device._native, []
+    native, said = device.native, []
     subscription = pack("ml_msg_subscribe", wants_decisions=1)
     native.link_receive(encode(Frame(lib.ML_MSG_SUBSCRIBE, 0, subscription)))
     for start in range(0, len(counts), size):

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 import myoloop
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import aligned_memory
+from myoloop._device.calibration import setup_of
 from myoloop._device.enums import METHODS
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.movements import STANDARD_DOFS
 from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.structs import aligned_memory
 from myoloop_sim.wearer import Wearer
 from support.needs import ROOT
 from support.synthetic import blank, performance, takes_of, tampered, trained
@@ -49,7 +50,7 @@ def test_every_stored_format_still_opens_decodes_and_retrains(path):
 @pytest.mark.parametrize("dofs", [STANDARD_DOFS, [myoloop.Dof(name, name) for name in "abcdefgh"]])
 def test_a_board_has_room_for_the_default_with_16_movements_and_64_features(channels, dofs):
     calibration = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")
-    setup = calibration._setup  # which points into it
+    setup = setup_of(calibration)  # which points into it
     assert setup.feature_count >= 64
     assert lib.ml_device_size(setup) <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
 
@@ -146,7 +147,7 @@ def assert_harmless(data):
             device.train()  # reading it back checks every bound
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 @given(
     st.lists(
         st.tuples(

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from myoloop._device._native import lib
-from myoloop._device.enums import COACH_PHASES
+from myoloop._device.calibration import image_of
+from myoloop._device.enums import GUIDANCE_PHASES
 from myoloop._device.link.refusals import RefusedError
 from myoloop._training.settings import Settings
 from support.pupil import Pupil, usual_blank
 from support.synthetic import MOVEMENTS, trained
 
-CURRENT, PREVIOUS, FITTING = lib.ML_SLOT_CURRENT, lib.ML_SLOT_PREVIOUS, lib.ML_SLOT_FITTING
+CURRENT, PREVIOUS, FITTING = "current", "previous", "fitting"
 SHORT = ("rest", "close", "open")
 
 
@@ -52,7 +53,7 @@ def test_a_new_device_calibrates_its_wearer_and_starts_with_that_afterwards():
     assert [seen for seen in wearer.seen if seen != "rest"] == 3 * shown
     made = wearer.device.download(CURRENT)
     assert (made.movements, made.verdict.advice) == (("rest", *shown), ())
-    assert wearer.status.pause == lib.ML_PAUSE_OFF
+    assert wearer.status.pause == "off"
     wearer.switch_on()
     assert wearer.device.download() == made
     assert follows(wearer, "supination", wearer.wrist.joints[1]) < -40
@@ -67,7 +68,7 @@ def test_the_new_takes_replace_or_outweigh_the_old_which_stays_stored(task, old_
     assert wearer.finish() == "ok"
     made = wearer.device.download(CURRENT)
     assert set(made.movements) == set(MOVEMENTS)
-    windows = lib.ml_calibration_movement([made._view], 0).head.window_count
+    windows = lib.ml_calibration_movement(image_of(made)._view, 0).head.window_count
     new_windows = {"calibrate": 3 * 45.5, "refresh": 2 * 20.5}[task]
     assert windows == pytest.approx(new_windows * (1 + old_share), abs=2)
     kept = old((*MOVEMENTS, "flexion+close"))
@@ -89,19 +90,19 @@ def test_what_no_joint_can_show_is_left_out_and_a_cocontraction_has_a_tune():
 
 
 @pytest.mark.parametrize("button", [lib.ML_BUTTON_MODE, lib.ML_BUTTON_RELEASE])
-@pytest.mark.parametrize("phase", list(COACH_PHASES.values())[1:-1])
+@pytest.mark.parametrize("phase", GUIDANCE_PHASES.words[1:-1])
 def test_any_press_aborts_in_any_phase_and_keeps_the_old_calibration(phase, button):
     wearer = pupil()
     wearer.ask("refresh")
     wearer.run_until(lambda: wearer.phase == phase)
     if phase == "parking":  # which lasts only a tick if the hand is open by then
-        lib.ml_device_set_button(wearer.device.pointer, button, True)
+        lib.ml_device_set_button(wearer.device.native._pointer, button, True)
     wearer.press(0.04, button)
     goals_deg = wearer.hand.goals_deg
     assert wearer.finish() == "aborted"
     wearer.run(1)
     assert has_kept_the_old(wearer)
-    assert (wearer.status.reason, wearer.hand.goals_deg) == (lib.ML_REASON_PAUSED, goals_deg)
+    assert (wearer.status.reason, wearer.hand.goals_deg) == ("paused", goals_deg)
     wearer.switch_on()
     assert has_kept_the_old(wearer)
 
@@ -111,9 +112,9 @@ def test_the_press_that_aborts_does_nothing_else_and_the_next_resumes():
     wearer.ask("calibrate")
     wearer.run(1)
     wearer.press(2.5)
-    assert (wearer.finish(), wearer.status.pause) == ("aborted", lib.ML_PAUSE_ON)
+    assert (wearer.finish(), wearer.status.pause) == ("aborted", "on")
     wearer.press()
-    assert (wearer.status.pause, wearer.status.grip) == (lib.ML_PAUSE_OFF, lib.ML_GRIP_POWER)
+    assert (wearer.status.pause, wearer.status.grip) == ("off", "power")
 
 
 def test_an_aborted_first_calibration_leaves_none():
@@ -122,12 +123,14 @@ def test_an_aborted_first_calibration_leaves_none():
     wearer.run(40)
     wearer.press()
     assert wearer.finish() == "aborted"
-    assert (wearer.device.calibration_in_use(), wearer.status.stored_slots) == (None, 0)
+    assert (wearer.device.calibration_in_use(), wearer.status.stored_slots) == (None, [])
 
 
 def slip_in_the_last_lap(wearer):
     swapped = {"close": "open", "open": "close"}
-    wearer.answer = lambda seen: swapped.get(seen, seen) if wearer.status.coach.lap == 2 else seen
+    wearer.answer = lambda seen: (
+        swapped.get(seen, seen) if wearer.status.guidance.round == 3 else seen
+    )
 
 
 def stop_sensing(wearer):
@@ -216,7 +219,7 @@ def test_it_can_be_tried_again_at_once_after_a_failure_or_an_abort_at_rest():
 def test_a_calibration_for_another_sensor_gives_way_only_to_a_full_one():
     wearer = Pupil(trained("synergy", channels=4), usual=usual_blank())
     wearer.ask("refresh")
-    assert wearer.events(lib.ML_EVENT_COACHING) == [(lib.ML_TASK_REFRESH, lib.ML_ERROR_NO_SAMPLES)]
+    assert wearer.events("coaching") == [(lib.ML_TASK_REFRESH, lib.ML_ERROR_NO_SAMPLES)]
     wearer.ask("calibrate")
     assert (wearer.finish(), wearer.device.download().channels) == ("ok", 8)
 
@@ -245,7 +248,7 @@ def test_flash_is_erased_only_once_the_hand_is_open_and_empty():
     [
         (lambda w: (w.wearer.intend("close"), w.run(2), w.wearer.intend("rest")), "HAND_NOT_OPEN"),
         (lambda w: setattr(w.device.cables[0], "carries_replies", False), "PORT_NOT_READY"),
-        (lambda w: lib.ml_device_set_battery(w.device.pointer, 3300), "BATTERY_LOW"),
+        (lambda w: lib.ml_device_set_battery(w.device.native._pointer, 3300), "BATTERY_LOW"),
         (lambda w: w.device.upload(trained()), "NOT_STORED"),
     ],
 )
@@ -254,25 +257,25 @@ def test_it_does_not_start_if_that_is_unsafe(prepare, why):
     prepare(wearer)
     wearer.ask("calibrate")
     error = getattr(lib, f"ML_ERROR_{why}")
-    assert wearer.events(lib.ML_EVENT_COACHING) == [(lib.ML_TASK_CALIBRATE, error)]
-    assert wearer.status.reason != lib.ML_REASON_COACHING
+    assert wearer.events("coaching") == [(lib.ML_TASK_CALIBRATE, error)]
+    assert wearer.status.reason != "coaching"
 
 
 def test_the_link_cannot_meddle_but_can_abort():
     wearer = pupil()
-    wearer.device.coach(lib.ML_TASK_REFRESH)
+    wearer.device.start_task("refresh")
     wearer.run(3)
     for meddle in (
         lambda device: device.upload(trained()),
         lambda device: device.set_rig(wearer.rig.for_device()),
         lambda device: device.jog(0, 0, 5),
-        lambda device: device.coach(lib.ML_TASK_CALIBRATE),
+        lambda device: device.start_task("calibrate"),
     ):
         with pytest.raises(RefusedError, match="is calibrating its wearer"):
             meddle(wearer.device)
     wearer.run(12)  # by when the client counts as gone
-    wearer.device.pause(False)
-    assert (wearer.finish(), wearer.status.pause) == ("aborted", lib.ML_PAUSE_ON)
+    wearer.device.pause("off")
+    assert (wearer.finish(), wearer.status.pause) == ("aborted", "on")
 
 
 def test_a_hold_pauses_and_a_tap_resumes():
@@ -281,7 +284,7 @@ def test_a_hold_pauses_and_a_tap_resumes():
     assert follows(wearer, "close", wearer.hand.joints[0]) == 0
     wearer.press()
     assert follows(wearer, "close", wearer.hand.joints[0]) > 50
-    assert wearer.status.grip == lib.ML_GRIP_POWER
+    assert wearer.status.grip == "power"
 
 
 @pytest.mark.parametrize(
@@ -291,8 +294,8 @@ def test_no_task_starts_by_accident(holds_s):
     wearer = pupil()
     for hold_s in holds_s:
         wearer.press(hold_s) if hold_s else wearer.run(5.5)
-    assert wearer.events(lib.ML_EVENT_COACHING) == []
-    assert wearer.status.pause == (holds_s[0] == 1.5)
+    assert wearer.events("coaching") == []
+    assert wearer.status.pause == ("on" if holds_s[0] == 1.5 else "off")
 
 
 def test_a_second_hold_counts_out_its_choices():
@@ -318,9 +321,9 @@ def test_the_button_restores_the_fitting_even_with_a_full_hand_and_a_low_battery
     follows(wearer, "close", wearer.hand.joints[0])
     wearer.wearer.intend("rest")
     for _ in range(500):
-        lib.ml_device_set_battery(wearer.device.pointer, 3400)
+        lib.ml_device_set_battery(wearer.device.native._pointer, 3400)
     wearer.ask("restore")
-    assert (wearer.finish(), wearer.status.pause) == ("ok", lib.ML_PAUSE_OFF)
+    assert (wearer.finish(), wearer.status.pause) == ("ok", "off")
     assert has_kept_the_old(wearer)
     assert (wearer.device.download(PREVIOUS), wearer.hand.joints[0].squeeze > 0) == (
         refreshed,

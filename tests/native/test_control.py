@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import setup_of
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
@@ -145,7 +146,7 @@ def test_a_hand_that_comes_back_in_another_pose_is_left_in_it():
 @pytest.mark.parametrize(
     ("act", "reason"),
     [
-        (lambda device: device.pause(True), "paused"),
+        (lambda device: device.pause("on"), "paused"),
         (lambda device: device.open_take((0, 1), range(10_000)), "calibrating"),
         (
             lambda device: device.request(lib.ML_MSG_UPLOAD, bytes([0] * 4 + [9, 0, 0, 0, 1])),
@@ -200,7 +201,7 @@ def test_smoothing_averages_and_then_applies_the_dead_zone():
     smoother, intent, found = ffi.new("ml_smoother *"), ffi.new("int16_t[8]"), []
     reading = ffi.new("ml_reading *", {"outputs": [16384, -16384, 3000, 8602]})
     for _ in range(7):
-        lib.ml_smooth(smoother, calibration._setup, reading, intent)
+        lib.ml_smooth(smoother, setup_of(calibration), reading, intent)
         found.append(np.divide(list(intent)[:4], 16384))
     ramp = np.clip((np.arange(1, 8) / 7 - 0.2) / 0.65, 0, 1)
     assert np.array(found)[:, :3] == pytest.approx(

@@ -209,9 +209,9 @@ class TestGrips:
 
     def test_the_mode_button_goes_round_them_however_fast_it_is_pressed(self):
         arm, seen = worn(), []
-        for _ in GRIPS:
+        for _ in GRIPS.words:
             arm.press(lib.ML_BUTTON_MODE)
-            seen.append(GRIPS[arm.status.grip])
+            seen.append(arm.status.grip)
         arm.perform("rest")
         assert seen == ["pinch", "key", "tripod", "point", "power"]
         assert max(arm.hand.angles_deg) <= 15.01
@@ -220,7 +220,7 @@ class TestGrips:
     def test_a_bounce_or_a_long_press_is_not_a_press(self, seconds):
         arm = worn()
         arm.press(lib.ML_BUTTON_MODE, seconds=seconds)
-        assert arm.status.grip == lib.ML_GRIP_POWER
+        assert arm.status.grip == "power"
 
     @pytest.mark.parametrize("object_deg", [16, 50])
     def test_none_is_changed_with_something_in_the_hand(self, object_deg):
@@ -228,20 +228,20 @@ class TestGrips:
         arm.grasp(object_deg)
         arm.press(lib.ML_BUTTON_MODE)
         with pytest.raises(RefusedError, match="open it first"):
-            arm.device.choose_grip(lib.ML_GRIP_KEY)
-        assert arm.status.grip == lib.ML_GRIP_POWER
+            arm.device.choose_grip("key")
+        assert arm.status.grip == "power"
 
     def test_a_light_touch_counts_as_something_in_the_hand(self):
         arm = worn(positive=Response(range=0.1))
         arm.grasp(21.5)
         arm.press(lib.ML_BUTTON_MODE)
-        assert (arm.status.grip, arm.status.ports[0].gripping_joints) == (lib.ML_GRIP_POWER, 0)
+        assert (arm.status.grip, arm.status.ports[0].gripping_joints) == ("power", 0)
 
     @pytest.mark.parametrize("mode", ["velocity", "position"])
     def test_a_parked_finger_that_has_closed_on_something_lets_go_with_the_rest(self, mode):
         arm = worn(mode=mode)
         arm.hand.place_object([40, *[np.inf] * 5])
-        arm.device.choose_grip(lib.ML_GRIP_KEY)
+        arm.device.choose_grip("key")
         arm.perform("close")
         assert arm.hand.joints[0].squeeze > 0.5
         arm.perform("open")
@@ -250,15 +250,15 @@ class TestGrips:
     def test_only_those_of_the_rig_are_offered(self):
         arm = worn(hand=Limb("hand", "ability", grips=("key",)))
         with pytest.raises(RefusedError, match="without that grip"):
-            arm.device.choose_grip(lib.ML_GRIP_PINCH)
+            arm.device.choose_grip("pinch")
         arm.press(lib.ML_BUTTON_MODE)
-        assert arm.status.grip == lib.ML_GRIP_KEY
+        assert arm.status.grip == "key"
 
     def test_a_change_during_a_hold_moves_nothing(self):
         arm = worn()
-        arm.device.pause(True)
+        arm.device.pause("on")
         arm.press(lib.ML_BUTTON_MODE)
-        arm.device.pause(False)
+        arm.device.pause("off")
         arm.perform("rest")
         assert arm.hand.angles_deg == pytest.approx([15] * 6, abs=0.01)
 
@@ -266,7 +266,7 @@ class TestGrips:
         arm = worn((*MOVEMENTS, "cocontraction"))
         for movement in ("cocontraction", "rest", "cocontraction", "rest"):
             arm.perform(movement, 2)
-        assert GRIPS[arm.status.grip] == "key"
+        assert arm.status.grip == "key"
         assert arm.wrist.angles_deg[0] == pytest.approx(10, abs=5)
         for movement in ("flexion", "extension", "open"):
             arm.perform(movement)

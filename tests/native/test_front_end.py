@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._device._native import ffi, lib
+from myoloop._device._native import lib
+from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.presets import PRESETS
 from myoloop._device.samples import to_counts
@@ -19,7 +20,7 @@ FULL = lib.ML_SAMPLE_MAX
 
 def device_envelopes(samples, preset, rate_hz, **settings):
     calibration = blank(preset, rate_hz, samples.shape[1], **settings)
-    device, step = VirtualDevice(calibration), calibration._setup.step_samples
+    device, step = VirtualDevice(calibration), setup_of(calibration).step_samples
     counts = to_counts(samples, 0)
     found = [
         device.levels() / 256
@@ -73,7 +74,7 @@ def test_neighbour_correlations_match_numpy():
     samples = performance("close", "flexion", seconds=1)
     window = samples[360:400]
     calibration = myoloop.train([myoloop.Take("close", window), myoloop.Take("rest", samples)], 200)
-    stored = lib.ml_calibration_movement(ffi.addressof(calibration._view), 0)
+    stored = lib.ml_calibration_movement(image_of(calibration)._view, 0)
     unit = window / np.linalg.norm(window, axis=0)
     for rank in (0, 1):
         found = [cell.correlations[rank] / 128 for cell in stored.bank[0:8]]
@@ -88,7 +89,7 @@ def test_blocks_of_any_size_change_no_bit(preset, cuts):
     if preset == "envelope":
         samples = abs(samples)
     samples[700:710] = samples[900:960] = np.nan
-    counts = to_counts(samples, calibration._setup.scale_log2)
+    counts = to_counts(samples, setup_of(calibration).scale_log2)
     whole, device = VirtualDevice(calibration).feed(0, counts), VirtualDevice(calibration)
     edges = [0, *sorted(cuts), len(counts)]
     parts = [device.feed(a, counts[a:b]) for a, b in pairwise(edges)]
@@ -146,7 +147,7 @@ class TestLosses:
 
     @pytest.mark.parametrize("gap", [3, 8, 9, 100])
     def test_a_gap_in_the_indices_is_a_loss(self, gap):
-        counts = to_counts(performance("close", seconds=3), trained()._setup.scale_log2)
+        counts = to_counts(performance("close", seconds=3), setup_of(trained()).scale_log2)
         gapped, flagged = VirtualDevice(trained()), VirtualDevice(trained())
         gapped.feed(0, counts[:200])
         found = gapped.feed(200 + gap, counts[200 + gap :])
@@ -159,7 +160,7 @@ class TestLosses:
         assert gapped.status().lost_samples == flagged.status().lost_samples == gap
 
     def test_the_sample_index_may_wrap(self):
-        counts = to_counts(performance("close"), trained()._setup.scale_log2)
+        counts = to_counts(performance("close"), setup_of(trained()).scale_log2)
         found = VirtualDevice(trained()).feed(2**32 - 160, counts)
         assert (
             found["intent"].tolist() == VirtualDevice(trained()).feed(0, counts)["intent"].tolist()

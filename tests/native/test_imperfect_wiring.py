@@ -35,4 +35,4 @@ def test_glitches_on_the_release_loosen_nothing():
     for _ in range(10):
         arm.press(lib.ML_BUTTON_RELEASE, "close", seconds=0.01)
         assert arm.reason == "none"
-    assert arm.device.usage().holds[lib.ML_REASON_RELEASED] == 0
+    assert "released" not in arm.device.usage().holds

@@ -5,9 +5,10 @@ import pytest
 
 import myoloop
 from myoloop._device._native import lib
-from myoloop._device.link.frames import pack
+from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.structs import pack
 from myoloop_sim.wearer import Wearer
 from support.synthetic import blank, performance, takes_of, trained
 
@@ -20,7 +21,7 @@ def mean_raw(calibration, movement):
 
 
 def weights_of(calibration):
-    model = calibration._view.model
+    model = image_of(calibration)._view.model
     return np.ldexp(list(model.weights[0:16]), -model.shift)
 
 
@@ -61,50 +62,56 @@ def test_learning_does_not_depend_on_the_blocks_or_on_being_read_back(method):
 
 
 def test_the_joints_keep_following_while_a_target_is_cued():
-    device, counts = VirtualDevice(trained("adaptive")), trained()._counts(performance("close"))
+    device, counts = (
+        VirtualDevice(trained("adaptive")),
+        setup_of(trained()).counts(performance("close")),
+    )
     device.cue(CLOSE, range(300))
     for start in range(0, 296, 8):
         device.feed(start, counts[start : start + 8])
         device.step()
     status = device.status()
-    swaps = [event.detail for event in device.events if event.kind == lib.ML_EVENT_MODEL_SWAPPED]
-    assert (status.reason, status.take_windows, swaps) == (lib.ML_REASON_NONE, 33, [1] * 33)
-    assert status.intent[1] > lib.ML_ONE / 2
+    swaps = [event.detail for event in device.events if event.kind == "model_swapped"]
+    assert (status.reason, status.take_windows, swaps) == (None, 33, [1] * 33)
+    assert status.intent[1] > 0.5
 
 
 def test_windows_wait_for_a_slow_job_and_then_are_passed_over():
-    device, counts = VirtualDevice(trained("adaptive")), trained()._counts(performance("close"))
+    device, counts = (
+        VirtualDevice(trained("adaptive")),
+        setup_of(trained()).counts(performance("close")),
+    )
     device.cue(CLOSE, range(300))
     for start in range(0, 296, 8):
         device.feed(start, counts[start : start + 8])
     device.await_job()
-    swaps = [event.detail for event in device.events if event.kind == lib.ML_EVENT_MODEL_SWAPPED]
+    swaps = [event.detail for event in device.events if event.kind == "model_swapped"]
     assert swaps == [1, lib.ML_CUED_WINDOWS - 1]
     with pytest.raises(RefusedError, match="out of order"):
         device.download()
-    assert device.train()._view.lesson.head.weight == pytest.approx(8 * 2**16, rel=0.01)
+    assert image_of(device.train()).cued_windows == pytest.approx(8, rel=0.01)
 
 
 def test_forgetting_the_lesson_gives_the_first_calibration_back():
     decoder = myoloop.Decoder(trained("rff"))
     decoder.push(performance("open"), "close")
     device = VirtualDevice(decoder.calibration)
-    device.forget(lib.ML_FORGET_LESSON)
+    device.forget_cues()
     assert device.train() == trained("rff")
 
 
 @pytest.mark.parametrize(
     ("calibration", "target", "error"),
     [
-        (lambda: trained("ridge"), CLOSE, lib.ML_ERROR_CANNOT_LEARN),
-        (lambda: trained("synergy"), CLOSE, lib.ML_ERROR_CANNOT_LEARN),
-        (lambda: blank(method="adaptive"), CLOSE, lib.ML_ERROR_CANNOT_LEARN),
-        (lambda: trained("adaptive"), (0, 1.5), lib.ML_ERROR_BAD_MESSAGE),
-        (lambda: trained("adaptive"), (0, 0, 1), lib.ML_ERROR_NOT_RECORDED),
+        (lambda: trained("ridge"), CLOSE, "cannot_learn"),
+        (lambda: trained("synergy"), CLOSE, "cannot_learn"),
+        (lambda: blank(method="adaptive"), CLOSE, "cannot_learn"),
+        (lambda: trained("adaptive"), (0, 1.5), "bad_message"),
+        (lambda: trained("adaptive"), (0, 0, 1), "not_recorded"),
         (
             lambda: trained("adaptive", movements=("rest", "close")),
             (-1,),
-            lib.ML_ERROR_NOT_RECORDED,
+            "not_recorded",
         ),
     ],
 )
@@ -132,11 +139,11 @@ def test_forgetting_what_is_not_there_changes_nothing(kind, label, number):
 
 
 def test_a_faded_movement_weighs_as_little_in_the_sums_and_in_the_bank():
-    device, before = VirtualDevice(trained()), trained()._shown[1]
-    device.forget(lib.ML_FORGET_WINDOWS, CLOSE, 19)
+    device, before = VirtualDevice(trained()), image_of(trained()).records[1]
+    device.fade(CLOSE, 19)
     device.open_take(CLOSE, range(200, 700))
-    device.feed(0, trained()._counts(2 * performance("close", seconds=3.5)))
-    after = device.train()._shown[1]
+    device.feed(0, setup_of(trained()).counts(2 * performance("close", seconds=3.5)))
+    after = image_of(device.train()).records[1]
     assert after.windows == 19 + 58
     assert after.mean_amplitudes == pytest.approx(1.75 * before.mean_amplitudes, rel=0.1)
-    assert (after.banked_takes == 1).sum() == pytest.approx(0.75 * 32, abs=2)
+    assert (after.exemplar_takes == 1).sum() == pytest.approx(0.75 * 32, abs=2)

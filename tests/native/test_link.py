@@ -8,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import aligned_memory
+from myoloop._device.calibration import setup_of
 from myoloop._device.link.device import Device
-from myoloop._device.link.frames import Frame, FrameReader, encode, pack, sample_payloads
+from myoloop._device.link.frames import Frame, FrameReader, encode, sample_payloads
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.samples import to_counts
+from myoloop._device.structs import aligned_memory, pack
 from support.synthetic import blank, performance, trained
 
 FRAMES = st.builds(Frame, st.integers(0, 255), st.integers(0, 255), st.binary(max_size=60))
@@ -44,7 +45,7 @@ def test_a_damaged_frame_is_counted_and_costs_only_itself():
     damaged[3] ^= 2
     device._write(bytes(damaged))
     device.step()
-    assert (device.status().bad_frames, device.status().reason) == (1, lib.ML_REASON_SETTLING)
+    assert (device.status().bad_frames, device.status().reason) == (1, "settling")
 
 
 @given(st.integers(1, 256), st.integers(0, 24), st.integers(0, 16), st.integers(0, 99))
@@ -71,14 +72,14 @@ def test_scaled_up_counts_still_take_16_bits():
 
 
 def test_the_link_gives_the_same_bits_as_a_direct_call():
-    counts = to_counts(performance("close", "flexion") * 1.001, trained()._setup.scale_log2)
+    counts = to_counts(performance("close", "flexion") * 1.001, setup_of(trained()).scale_log2)
     counts[200:203] = lib.ML_SAMPLE_LOST
     linked = VirtualDevice(blank())
     linked.upload(trained())
     linked.request(lib.ML_MSG_SUBSCRIBE, pack("ml_msg_subscribe", wants_decisions=1))
     for payload in sample_payloads(0, counts):
         linked.request(lib.ML_MSG_STEP, payload)
-    received = b"".join(ffi.buffer(decision) for decision in linked.decisions)
+    received = b"".join(map(bytes, linked.decisions))
     assert received == VirtualDevice(trained()).feed(0, counts).tobytes()
     assert linked.download() == trained()
 
@@ -121,10 +122,7 @@ def test_a_damaged_upload_is_never_run():
     device.request(lib.ML_MSG_UPLOAD, struct.pack("<II", 0, 64) + bytes(trained())[:64])
     device.step()
     status = device.status()
-    assert (status.job_error, status.reason) == (
-        lib.ML_ERROR_WRONG_SIZE,
-        lib.ML_REASON_NO_CALIBRATION,
-    )
+    assert (status.job_error, status.reason) == ("wrong_size", "no_calibration")
 
 
 @given(st.lists(st.builds(Frame, st.integers(0, 26), st.just(0), st.binary(max_size=24))))

@@ -7,6 +7,7 @@ import pytest
 from sklearn.linear_model import Ridge
 
 import myoloop
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
 from myoloop._io.recordings.kanoga import HOLD_S, MOVEMENTS
 from myoloop._training.alphas import fit_alphas
@@ -35,7 +36,7 @@ def stream(subject):
 def windows_by_label(calibration, takes):
     found = {}
     for take in takes:
-        label = parse_movement(take.movement, calibration._dofs)
+        label = parse_movement(take.movement, setup_of(calibration).dofs)
         found.setdefault(label, []).extend(methods.moments(take.samples[400:700]))
     return {label: np.array(windows) for label, windows in found.items()}
 
@@ -103,7 +104,7 @@ def test_learning_while_decoding_matches_float64_at_every_update(options, refere
         found = decoder.push(hold, target=movement).raw[-33:]
         for raw, window in zip(found, windows[37 * place : 37 * place + 33], strict=True):
             worst = max(worst, abs(raw - expected.raw(window[None])).max())
-            expected.learn(window, parse_movement(movement, calibration._dofs))
+            expected.learn(window, parse_movement(movement, setup_of(calibration).dofs))
     assert worst < TOLERANCE
     assert distance(decoder.calibration, expected, stream(5)) < TOLERANCE
     assert distance(calibration, expected, stream(5)) > 0.1
@@ -124,7 +125,9 @@ def test_fitted_alphas_are_the_least_squares_ones_and_are_trained_with(kind):
     fitted = fit_alphas([everything], kind == "multi")
     for name in MOVEMENTS[8:]:
         found = [fitted[frozenset(name.split("+"))][part] for part in name.split("+")]
-        assert found == pytest.approx(expected[parse_movement(name, everything._dofs)], abs=0.002)
+        assert found == pytest.approx(
+            expected[parse_movement(name, setup_of(everything).dofs)], abs=0.002
+        )
 
     calibration = myoloop.train(
         takes(5, SINGLES), 200, method="rff", let=kind, alphas_from=[everything], at_once=2

@@ -17,7 +17,7 @@ FASTER_PATHS = range(lib.ML_PATH_PORTABLE, lib.ml_best_path() + 1)
 
 def all_that_comes_of(calibration, counts, path, size):
     device, found = VirtualDevice(calibration), []
-    assert lib.ml_device_take_path(device._native.pointer, path)
+    assert lib.ml_device_take_path(device.native._pointer, path)
     device.open_take((1, 0), range(0, len(counts) // 2))  # which keeps the correlations too
     for start in range(0, len(counts), size):
         found += [device.feed(start, counts[start : start + size]).tobytes()]
@@ -35,7 +35,7 @@ def test_each_path_decodes_and_trains_alike_through_faults_and_saturation(case):
 
 def test_a_path_that_the_processor_lacks_is_refused():
     device = VirtualDevice(trained())
-    assert not lib.ml_device_take_path(device._native.pointer, lib.ml_best_path() + 1)
+    assert not lib.ml_device_take_path(device.native._pointer, lib.ml_best_path() + 1)
 
 
 @given(st.lists(st.floats() | st.floats(-2100, 2100), max_size=40), st.integers(-120, 120))

@@ -33,7 +33,7 @@ def still_grips_and_then_obeys(arm, within_s=3):
     arm.perform("rest", within_s)
     assert (arm.reason, arm.hand.joints[0].squeeze > 0) == ("none", True)
     assert [port.faults for port in arm.status.ports] == [0, 0]
-    assert arm.faults(lib.ML_EVENT_FAULT_OVER) == arm.faults()
+    assert arm.faults("fault_over") == arm.faults()
     arm.perform("open")
     assert arm.hand.angles_deg[0] == pytest.approx(0, abs=0.1)
 
@@ -45,7 +45,7 @@ def instructions_to(arm, port):
 
 STATES = {
     "none": lambda arm: None,
-    "paused": lambda arm: arm.device.pause(True),
+    "paused": lambda arm: arm.device.pause("on"),
     "calibrating": lambda arm: arm.device.open_take((0, 1), range(10**6)),
     "untrained": lambda arm: arm.device.upload(blank()),
     "no_calibration": lambda arm: arm.device.request(
@@ -72,11 +72,11 @@ def test_the_release_opens_the_hand_in_every_state_whatever_the_emg_does(arm, st
 
 def test_a_release_over_the_link_ends_by_itself_and_cannot_lift_the_real_button(arm):
     goal_deg = arm.goals[-1][0]
-    arm.device.press(lib.ML_BUTTON_RELEASE, 0.1)
+    arm.device.press("release", 0.1)
     arm.idle(1)
     assert goal_deg - arm.goals[-1][0] in (pytest.approx(15), pytest.approx(12))
-    lib.ml_device_set_button(arm.device.pointer, lib.ML_BUTTON_RELEASE, True)
-    arm.device.press(lib.ML_BUTTON_RELEASE, 0)
+    lib.ml_device_set_button(arm.device.native._pointer, lib.ML_BUTTON_RELEASE, True)
+    arm.device.press("release", 0)
     arm.idle(0.1)
     assert arm.reason == "released"
 
@@ -114,7 +114,7 @@ def test_a_release_opens_the_sound_servo_of_a_hand_whose_other_is_dead_since_a_r
     arm.grasp(40)
     arm.hand.unplugged.add(2)
     device = restarted(arm)
-    device.press(lib.ML_BUTTON_RELEASE, 1)
+    device.press("release", 1)
     for _ in range(100):
         device.tick()
     assert arm.hand.angles_deg[0] == 0
@@ -156,10 +156,10 @@ def test_a_bad_cable_is_reported_once_and_the_grip_is_kept(arm, port, fault, nam
 
 def test_a_pulled_cable_and_the_watchdog_that_it_trips_are_recovered_from():
     arm = gripping("dynamixel")
-    lib.ml_device_port_gone(arm.device.pointer, 0, True)
+    lib.ml_device_port_gone(arm.device.native._pointer, 0, True)
     arm.cables[0].carries_commands = False
     arm.perform("rest", 2)
-    lib.ml_device_port_gone(arm.device.pointer, 0, False)
+    lib.ml_device_port_gone(arm.device.native._pointer, 0, False)
     arm.cables[0].carries_commands = True
     still_grips_and_then_obeys(arm)
     assert arm.faults() == [(0, "port_gone"), (0, "watchdog_tripped")]
@@ -189,7 +189,7 @@ def test_a_hot_digit_closes_no_further_and_is_reported_once(arm):
     heat(False)
     arm.perform("close")
     assert arm.hand.angles_deg[0] > 50
-    assert arm.faults(lib.ML_EVENT_FAULT_OVER) == [(0, "overheated")]
+    assert arm.faults("fault_over") == [(0, "overheated")]
 
 
 def test_a_hard_grip_is_not_taken_for_heat():
@@ -233,7 +233,7 @@ def test_a_controller_that_starts_on_a_closed_hand_never_opens_it(mode):
 def test_a_jog_needs_a_pause_and_an_empty_hand_and_moves_one_joint(arm):
     with pytest.raises(RefusedError, match="out of order"):
         arm.device.jog(1, 0, 10)
-    arm.device.pause(True)
+    arm.device.pause("on")
     with pytest.raises(RefusedError, match="open it first"):
         arm.device.jog(1, 0, 10)
     arm.press(lib.ML_BUTTON_RELEASE, seconds=1)
@@ -257,5 +257,5 @@ def test_the_recorder_keeps_the_latest_events_and_counts_use(arm):
     assert (total, len(events)) == (len(arm.device.events), lib.ML_KEPT_EVENTS)
     assert [e.tick for e in events] == [e.tick for e in arm.device.events][-len(events) :]
     assert (usage.ticks, usage.grasps) == (arm.device.ticks, 1)
-    assert usage.holds[lib.ML_REASON_NO_SAMPLES] == 40
+    assert usage.holds["no_samples"] == 40
     assert usage.active_ticks[1] > 150 > usage.active_ticks[0]

@@ -25,7 +25,7 @@ def test_the_light_tells_running_degraded_paused_and_held_apart():
     arm.bad_channels[2] = "flat"
     arm.perform("rest", 2)
     assert flashes(arm) == (2, 0.06)
-    arm.device.pause(True)
+    arm.device.pause("on")
     assert flashes(arm) == (1, 0.5)
     arm.cables[0].carries_replies = False
     arm.perform("rest", 0.2)
@@ -36,9 +36,9 @@ def run_on(device, millivolts, seconds):
     """Returns how many beeps there were."""
     beeps, was_sounding = 0, False
     for _ in range(round(100 * seconds)):
-        lib.ml_device_set_battery(device.pointer, millivolts)
+        lib.ml_device_set_battery(device.native._pointer, millivolts)
         device.tick()
-        is_sounding = lib.ml_device_signals(device.pointer).is_sounding
+        is_sounding = lib.ml_device_signals(device.native._pointer).is_sounding
         beeps, was_sounding = beeps + (is_sounding > was_sounding), is_sounding
     return beeps
 
@@ -51,7 +51,7 @@ def test_a_low_battery_warns_every_minute_and_stops_only_the_writing_of_flash():
     assert run_on(device, 3600, 20) == 0
     assert device.status().is_battery_low
     run_on(device, 4100, 5)
-    lows = [e.subject for e in device.recorded_events()[1] if e.kind == lib.ML_EVENT_BATTERY]
+    lows = [e.subject for e in device.recorded_events()[1] if e.kind == "battery"]
     assert lows == [True, False]
 
 
@@ -60,10 +60,10 @@ def test_flash_is_not_written_on_a_low_battery(millivolts, is_low):
     flash = Flash()
     device = calibrated(flash=flash)
     run_on(device, millivolts, 0.1)
-    device.pause(True)
+    device.pause("on")
     if is_low:
         with pytest.raises(RefusedError, match="charge it"):
-            device.save(lib.ML_SAVE_CALIBRATION)
+            device.save()
     else:
-        device.save(lib.ML_SAVE_CALIBRATION)
+        device.save()
     assert (flash.programmed_bytes == 0) == is_low

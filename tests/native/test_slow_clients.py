@@ -2,14 +2,14 @@
 
 import pytest
 
-from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._training.cuts import cuts_of
 from myoloop._training.settings import Method, Settings
-from myoloop._training.training import blank_for, train_in
+from myoloop._training.training import blank_for
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Wearer
 from support.board import calibrated
-from support.synthetic import performance, takes_of, trained
+from support.synthetic import performance, takes_of, train_in, trained
 
 
 class SlowlyFed(Prosthesis):
@@ -20,7 +20,7 @@ class SlowlyFed(Prosthesis):
                 self.tick()
 
 
-@pytest.mark.parametrize("pause", [lib.ML_PAUSE_ON, lib.ML_PAUSE_FOR_CLIENT])
+@pytest.mark.parametrize("pause", ["on", "for_client"])
 def test_takes_that_are_played_slowly_give_the_same_calibration(pause):
     takes, device = takes_of(Wearer()), SlowlyFed()
     blank = blank_for(cuts_of(takes, 200), 200, Settings(Method("ridge")), "")
@@ -31,15 +31,15 @@ def test_takes_that_are_played_slowly_give_the_same_calibration(pause):
 def test_old_intent_moves_nothing_when_a_clients_pause_ends():
     device = calibrated()
     with device.paused():
-        device.send_samples(0, trained()._counts(performance("close")))
+        device.send_samples(0, setup_of(trained()).counts(performance("close")))
         for _ in range(20):
             device.tick()
     device.tick()
-    assert device.status().reason == lib.ML_REASON_NO_SAMPLES
+    assert device.status().reason == "no_samples"
 
 
 def test_samples_from_before_a_calibration_was_loaded_are_not_lost_ones():
-    device, counts = calibrated(), trained()._counts(performance("rest"))
+    device, counts = calibrated(), setup_of(trained()).counts(performance("rest"))
     device.send_samples(5000, counts)
     assert device.status().lost_samples == 0
     device.send_samples(6000, counts)

@@ -7,10 +7,10 @@ from unittest.mock import patch
 import pytest
 
 import myoloop
-from myoloop._device._native import ffi, lib
-from myoloop._device.link.frames import pack
+from myoloop._device._native import lib
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.rigs.rig import Rig
+from myoloop._device.structs import pack
 from myoloop._training.settings import Method
 from myoloop._training.untrained import with_method
 from myoloop_sim.flash import Flash
@@ -21,7 +21,7 @@ from support.needs import ROOT
 from support.synthetic import takes_of, trained
 
 SECTOR_BYTES = 10_240  # three of the small calibrations, but not four
-CURRENT, PREVIOUS, FITTING = lib.ML_SLOT_CURRENT, lib.ML_SLOT_PREVIOUS, lib.ML_SLOT_FITTING
+CURRENT, PREVIOUS, FITTING = "current", "previous", "fitting"
 
 
 @cache
@@ -42,13 +42,13 @@ def boot(flash, *limbs, **home):
 def save(device, number, kind=lib.ML_SAVE_CALIBRATION):
     with device.paused():
         device.upload(small(number))
-        device.save(kind)
+        device._save(kind)
 
 
 def save_rig(device, side="right", parts=lib.ML_SAVE_SETTINGS):
     with device.paused():
         device.set_rig(Rig(side).on_board(["rotation", "grasp"]).for_device())
-        device.save(parts)
+        device._save(parts)
 
 
 def flash_after(count):
@@ -63,8 +63,8 @@ def flash_after(count):
 def contents(device):
     """What runs, the three slots, and the rig."""
     slots = device.status().stored_slots
-    stored = [device.download(s) if slots >> s & 1 else None for s in (CURRENT, PREVIOUS, FITTING)]
-    return (stored[0] and device.download(), *stored, bytes(ffi.buffer(device.rig())))
+    stored = [device.download(s) if s in slots else None for s in (CURRENT, PREVIOUS, FITTING)]
+    return (stored[0] and device.download(), *stored, bytes(device.rig()))
 
 
 def numbers(device):
@@ -149,7 +149,7 @@ def test_a_tick_programs_a_bounded_amount_and_the_hand_is_served_meanwhile():
     device.set_rig(Rig().on_board(["grasp"]).for_device())
     device.upload(trained("synergy"))
     with device.paused():
-        device.save(lib.ML_SAVE_SETTINGS)  # the first write needs an erase
+        device._save(lib.ML_SAVE_SETTINGS)  # the first write needs an erase
     device.request(lib.ML_MSG_SAVE, pack("ml_msg_save", parts=lib.ML_SAVE_CALIBRATION))
     with pytest.raises(RefusedError, match="busy"):
         device.request(lib.ML_MSG_TRAIN)
@@ -179,13 +179,11 @@ def test_it_erases_only_while_paused_with_an_open_hand(hand_deg, answers, is_pau
         device.tick()
     device.pause(is_paused)
     if may:
-        device.save(lib.ML_SAVE_CALIBRATION)
-        assert lib.ML_REASON_ERASING in [
-            e.detail for e in device.events if e.kind == lib.ML_EVENT_GATE
-        ]
+        device.save()
+        assert lib.ML_REASON_ERASING in [e.detail for e in device.events if e.kind == "gate"]
     else:
         with pytest.raises(RefusedError, match="open the hand"):
-            device.save(lib.ML_SAVE_CALIBRATION)
+            device.save()
         device.restore(FITTING)
     assert flash.erases == may
 
@@ -227,7 +225,7 @@ def test_an_abandoned_upload_gives_way_to_what_is_stored():
     assert device.download() == small(0)
 
 
-@pytest.mark.parametrize("pause", [lib.ML_PAUSE_ON, lib.ML_PAUSE_FOR_CLIENT])
+@pytest.mark.parametrize("pause", ["on", "for_client"])
 def test_a_client_that_dies_while_calibrating_leaves_a_device_that_works(pause):
     device = boot(flash_after(1))
     device.pause(pause)
@@ -235,7 +233,10 @@ def test_a_client_that_dies_while_calibrating_leaves_a_device_that_works(pause):
     device.open_take((1,), range(10**6))
     for _ in range(1005):
         device.tick()
-    assert (device.download(), device.status().pause) == (small(0), pause == lib.ML_PAUSE_ON)
+    assert (device.download(), device.status().pause) == (
+        small(0),
+        pause if pause == "on" else "off",
+    )
 
 
 def test_flash_of_a_newer_version_is_left_alone():
@@ -255,4 +256,4 @@ def test_every_stored_format_still_starts(path):
     device = boot(Flash(bytearray(path.read_bytes())))
     running, *stored, _ = contents(device)
     assert (running.movements, len(set(stored))) == (("rest", "close"), 3)
-    assert device.rig().joints[1][0].positive_mdeg == 80_000
+    assert device.rig().joints(1)[0].positive_mdeg == 80_000

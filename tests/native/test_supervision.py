@@ -8,6 +8,7 @@ import pytest
 
 import myoloop
 from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._device.enums import METHODS
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop_sim.electrodes import CHANNEL_FAULTS, spoil
@@ -38,7 +39,7 @@ def states(decided, from_s=1):
     return [state for state, _ in groupby(decided.state[decided.t_s > from_s])]
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 @pytest.mark.parametrize("fault", CHANNEL_FAULTS)
 def test_a_bad_electrode_holds_at_once_is_decoded_around_and_comes_back(fault, method):
     samples = spoilt(performance("rest", "close", "flexion", seconds=4), fault, [4], 2, 7)
@@ -52,7 +53,7 @@ def test_a_bad_electrode_holds_at_once_is_decoded_around_and_comes_back(fault, m
     assert decided.raw[t_s > 10].tolist() == whole.raw[t_s > 10].tolist()
 
 
-@pytest.mark.parametrize("method", METHODS.values())
+@pytest.mark.parametrize("method", METHODS.words)
 def test_what_a_channel_does_once_it_is_left_out_changes_no_bit(method):
     found = [
         myoloop.decode(trained(method), spoilt(performance("rest", "close"), fault, [2], 0)).raw[
@@ -122,7 +123,7 @@ def test_a_channel_that_keeps_failing_is_left_out_for_longer():
 
 def test_blocks_of_any_size_change_no_bit_through_a_fault():
     samples = spoilt(performance("close", seconds=6), "sway", [5], 1, 2.5)
-    counts, device = trained()._counts(samples), VirtualDevice(trained("synergy"))
+    counts, device = setup_of(trained()).counts(samples), VirtualDevice(trained("synergy"))
     parts = [device.feed(a, counts[a:b]) for a, b in pairwise([0, 7, 219, 260, 261, 900, 1200])]
     assert (
         np.concatenate(parts).tobytes()
@@ -142,8 +143,8 @@ def test_a_slow_trainer_holds_meanwhile_and_each_change_is_reported_once():
     assert arm.hand.angles_deg[0] > 70
     arm.bad_channels.clear()
     arm.perform("rest", 4)
-    assert arm.events(lib.ML_EVENT_CHANNEL_LEFT_OUT) == [(3, lib.ML_REASON_CHANNEL_STUCK)]
-    assert arm.events(lib.ML_EVENT_CHANNEL_BACK) == [(3, 0)]
+    assert arm.events("channel_left_out") == [(3, lib.ML_REASON_CHANNEL_STUCK)]
+    assert arm.events("channel_back") == [(3, 0)]
 
 
 def test_a_degraded_decoder_learns_nothing():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import myoloop
+from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.movements import STANDARD_DOFS, directions, parse_movement
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
@@ -25,7 +26,7 @@ def right_share(calibration, movements, sense=lambda samples: samples, **anatomy
     return np.mean(
         [
             directions(held(calibration, sense(performance(movement, **anatomy))))
-            == parse_movement(movement, calibration._dofs)
+            == parse_movement(movement, setup_of(calibration).dofs)
             for movement in movements
         ],
         axis=(0, 1),
@@ -65,7 +66,7 @@ def test_envelope_electrodes_are_decoded_even_if_they_rest_at_zero():
     calibration = myoloop.train(
         [myoloop.Take(t.movement, electrodes(t.samples), 1) for t in raw], 100
     )
-    assert (calibration.preset, calibration._shown[0].mean_amplitudes.max()) == (
+    assert (calibration.preset, image_of(calibration).records[0].mean_amplitudes.max()) == (
         "envelope",
         pytest.approx(0, abs=1),
     )
@@ -92,7 +93,7 @@ def test_a_hard_squeeze_keeps_its_direction(movement):
     calibration = trained("synergy")
     intent = held(calibration, 6 * performance(movement))
     assert intent.mean(axis=0) == pytest.approx(
-        parse_movement(movement, calibration._dofs), abs=0.1
+        parse_movement(movement, setup_of(calibration).dofs), abs=0.1
     )
 
 

@@ -4,12 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import myoloop
-from myoloop._device._native import ffi, lib
-from myoloop._device.link.frames import pack
+from myoloop._device._native import lib
+from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.movements import parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.samples import to_counts
+from myoloop._device.structs import pack
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial
@@ -25,7 +26,7 @@ def distance_from_float64(takes, stream, rate_hz, preset, dofs=()):
         amplitudes, ends = reference.envelopes(take.samples, preset, rate_hz)
         is_inside = (ends - ends[0] >= take.start_s * rate_hz) & (ends <= take.end_s * rate_hz)
         rows.append(amplitudes[is_inside])
-        labels += [parse_movement(take.movement, calibration._dofs)] * is_inside.sum()
+        labels += [parse_movement(take.movement, setup_of(calibration).dofs)] * is_inside.sum()
     labels = np.array(labels)
     weights = reference.ridge(np.concatenate(rows), labels)
     expected = reference.envelopes(stream, preset, rate_hz)[0] @ weights
@@ -74,9 +75,9 @@ def test_the_bank_is_spread_evenly_over_every_window():
     swell = np.repeat(np.arange(1000, 2000), 8)[:, None] * [1.0]
     takes = [myoloop.Take("close", swell), myoloop.Take("rest", swell[:80] / 100)]
     calibration = myoloop.train(takes, 200, preset="myo")
-    record = lib.ml_calibration_movement(ffi.addressof(calibration._view), 0)
+    record = lib.ml_calibration_movement(image_of(calibration)._view, 0)
     banked = [lib.ml_bank_amplitude(cell.amplitude) for cell in record.bank[0:32]]
-    edges = [1000, *sorted(np.multiply(banked, calibration._amplitude_unit)), 2000]
+    edges = [1000, *sorted(np.multiply(banked, setup_of(calibration).amplitude_unit)), 2000]
     assert record.head.bank_count == 32
     assert 0 < np.diff(edges).min() < np.diff(edges).max() < 2 * 1000 / 32
 
@@ -92,9 +93,9 @@ def device_shown(*labels):
 @pytest.mark.parametrize(
     ("labels", "error"),
     [
-        ((), lib.ML_ERROR_NO_REST),
-        ((CLOSE,), lib.ML_ERROR_NO_REST),
-        ((REST,), lib.ML_ERROR_NO_MOVEMENT),
+        ((), "no_rest"),
+        ((CLOSE,), "no_rest"),
+        ((REST,), "no_movement"),
     ],
 )
 def test_too_few_takes_are_refused_and_kept(labels, error):
@@ -137,11 +138,11 @@ def test_only_the_tick_swaps_a_model_in():
     device.request(lib.ML_MSG_TRAIN)
     with pytest.raises(RefusedError, match="busy"):
         device.request(lib.ML_MSG_TAKE, pack("ml_msg_take", label=CLOSE, sample_count=1000))
-    lib.ml_device_work(device._native.pointer)
+    lib.ml_device_work(device.native._pointer)
     assert not device.feed(400, counts)["raw"].any()
     device.step()
     assert device.feed(700, counts)["raw"].any()
-    assert lib.ML_EVENT_MODEL_SWAPPED in [event.kind for event in device.events]
+    assert "model_swapped" in [event.kind for event in device.events]
 
 
 def test_a_stored_calibration_retrains_to_the_same_bytes():
@@ -168,4 +169,4 @@ def test_sums_that_no_signal_could_give_are_refused_or_harmless(seed, bits, shar
         outcome = device.train().method  # reading it back has checked every bound
     except RefusedError as refusal:
         outcome = refusal.error
-    assert outcome in ("ridge", lib.ML_ERROR_UNSOLVABLE, lib.ML_ERROR_NO_SIGNAL)
+    assert outcome in ("ridge", "unsolvable", "no_signal")

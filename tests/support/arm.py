@@ -3,11 +3,13 @@
 import numpy as np
 
 from myoloop._device._native import lib
-from myoloop._device.enums import FAULTS, REASONS
+from myoloop._device.calibration import setup_of
+from myoloop._device.enums import FAULTS
+from myoloop._device.limits import TICK_S
 from myoloop._device.rigs.rig import Rig
 from myoloop_sim.electrodes import spoil
 from myoloop_sim.hands import AbilityHand
-from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.wearer import FULL_SCALE, Anatomy, Wearer
 from support.synthetic import trained
 
@@ -24,9 +26,8 @@ class Arm:
             self.hand = AbilityHand(start_deg=hand_deg)
         self.device = Prosthesis([self.hand, self.wrist], **home)
         self.cables = self.device.cables
-        lib.ml_device_load(self.device.pointer, self.calibration._image, self.calibration._size)
-        self.device.set_tuning(self.rig.tuning_for_device())
-        self.device.set_rig(self.rig.for_device())
+        self.device.native.load(self.calibration)
+        self.device.use_rig(self.rig)
         self.bad_channels = {}  # each with a name in CHANNEL_FAULTS
         self.sent = ([], [])  # for each port, (seconds, bytes)
         self.goals = []  # for each tick, the first finger's and the first servo's
@@ -37,7 +38,7 @@ class Arm:
             t_s = (self._index + np.arange(len(values))) / self.calibration.rate_hz
             for channel, fault in self.bad_channels.items():
                 spoil(values, channel, fault, t_s, FULL_SCALE)
-            self.device.send_samples(self._index, self.calibration._counts(values))
+            self.device.send_samples(self._index, setup_of(self.calibration).counts(values))
             self._index += len(values)
         self.device.tick()
         for port, cable in self.cables.items():
@@ -56,9 +57,9 @@ class Arm:
         assert self.hand.joints[0].squeeze > 0
 
     def press(self, button, movement="rest", seconds=0.1):
-        lib.ml_device_set_button(self.device.pointer, button, True)
+        lib.ml_device_set_button(self.device.native._pointer, button, True)
         self.perform(movement, seconds)
-        lib.ml_device_set_button(self.device.pointer, button, False)
+        lib.ml_device_set_button(self.device.native._pointer, button, False)
         self.perform(movement, 0.02)
 
     def stall(self, seconds):
@@ -71,8 +72,8 @@ class Arm:
     def events(self, kind):
         return [(event.subject, event.detail) for event in self.device.events if event.kind == kind]
 
-    def faults(self, kind=lib.ML_EVENT_FAULT):
-        return [(port, FAULTS[fault]) for port, fault in self.events(kind)]
+    def faults(self, kind="fault"):
+        return [(port, FAULTS.word(fault)) for port, fault in self.events(kind)]
 
     @property
     def now_s(self):
@@ -80,9 +81,8 @@ class Arm:
 
     @property
     def status(self):
-        self._status = self.device.status()  # its fields live only as long as it does
-        return self._status
+        return self.device.status()
 
     @property
     def reason(self):
-        return REASONS[self.status.reason]
+        return self.status.reason or "none"

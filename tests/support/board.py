@@ -1,6 +1,5 @@
 """A simulated device behind a pty."""
 
-from myoloop._device._native import lib
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.serving import ServedProsthesis
@@ -9,7 +8,7 @@ from support.synthetic import trained
 
 def calibrated(*limbs, **home):
     device = Prosthesis(limbs, **home)
-    assert lib.ml_device_load(device.pointer, trained()._image, trained()._size) == lib.ML_OK
+    device.native.load(trained())
     return device
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from myoloop._device._native import ffi, lib
-from myoloop._device.enums import FAULTS, flagged
+from myoloop._device.enums import FAULTS
 from myoloop_sim.hands import EMULATORS
 from support.bridge_program import BridgeProgram
 from support.goals import commanded_goals
@@ -52,7 +52,7 @@ class Driver:
 
     @property
     def faults(self):
-        return flagged(self.hand.faults, FAULTS.values())
+        return FAULTS.flagged(self.hand.faults)
 
     @property
     def angles_mdeg(self):

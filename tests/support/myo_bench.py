@@ -8,10 +8,12 @@ import numpy as np
 
 import myoloop
 from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import setup_of
+from myoloop._device.limits import TICK_S
 from myoloop._io.sources.myo import protocol
 from myoloop._io.sources.myo.stream import Stream
 from myoloop._io.sources.timeline import Timeline
-from myoloop_sim.prosthesis import TICK_S, Prosthesis
+from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.sensors.myo import Armband
 from myoloop_sim.sensors.myo_signal import WEARER_UNITS_PER_COUNT, as_counts, looping
 from myoloop_sim.wearer import Wearer
@@ -93,23 +95,23 @@ class Worn(NamedTuple):
 def wear(band, seconds):
     """The real device decodes what the link gives at each tick."""
     link, calibration, device = VirtualLink(band), myo_calibration(), Prosthesis()
-    lib.ml_device_load(device.pointer, calibration._image, calibration._size)
+    device.native.load(calibration)
     grasp, ticks, index = list(calibration.dofs).index("grasp"), [], 0
     decisions, decided = ffi.new("ml_decision[]", 100), 0
     for _ in range(seconds):  # converting a second at once is much quicker
         blocks = [(link.tick(), 2 * band.packet_count) for _ in range(round(1 / TICK_S))]
-        counts = calibration._counts(np.concatenate([rows for rows, _ in blocks]))
+        counts = setup_of(calibration).counts(np.concatenate([rows for rows, _ in blocks]))
         cells, first_index = ffi.from_buffer("int32_t[]", counts), index
         for rows, taken in blocks:
             if len(rows):
                 start = cells + (index - first_index) * protocol.CHANNELS
                 if count := lib.ml_device_feed(
-                    device.pointer, index, start, len(rows), decisions, 100
+                    device.native._pointer, index, start, len(rows), decisions, 100
                 ):
                     decided = decisions[count - 1].end_index
                 index += len(rows)
             device.tick()
-            status = lib.ml_device_status(device.pointer)
-            ticks.append((status.reason, status.intent[grasp], taken - decided))
+            status = device.native.status()
+            ticks.append((bool(status.reason), status.intent[grasp], taken - decided))
     reasons, intents, delays = np.array(ticks).T
-    return Worn(reasons != lib.ML_REASON_NONE, intents / lib.ML_ONE, delays / band.rate_hz)
+    return Worn(reasons != 0, intents, delays / band.rate_hz)

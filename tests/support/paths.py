@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._device.rigs.layout import Layout
 from myoloop._training.settings import Method, Settings
 from myoloop._training.takes import Gathered
@@ -27,7 +28,7 @@ def troubled_case(method, preset, channels, rate_hz, layout):
     wearer = Wearer(Anatomy(channels, rate_hz, is_envelope=preset == "envelope"))
     takes = Gathered(takes_of(wearer, ("rest", "flexion", "close"), 1), rate_hz, "the takes")
     calibration = train_with(takes, Settings(Method(method), preset, layout=layout))
-    counts = calibration._counts(wearer.perform("flexion", 6))
+    counts = setup_of(calibration).counts(wearer.perform("flexion", 6))
     rng, parts = np.random.default_rng(0), np.array_split(counts, 30)
     parts[12][:, 1] = lib.ML_SAMPLE_LOST
     parts[14][rng.random(parts[14].shape) < 0.01] = lib.ML_SAMPLE_LOST

@@ -10,8 +10,9 @@ from contextlib import suppress
 import pytest
 
 from myoloop._device._native import lib
+from myoloop._device.limits import TICK_S
+from myoloop._device.link.messages import Status
 from myoloop_sim.hands import AbilityHand
-from myoloop_sim.prosthesis import TICK_S
 from myoloop_sim.source import LiveWearer
 from support.command import myoloop
 from support.pupil import SECOND_HOLD_S
@@ -127,8 +128,7 @@ class Bench:
 
     @property
     def status(self):
-        self._status = lib.ml_device_status(self._lib.device)
-        return self._status
+        return Status(lib.ml_device_status(self._lib.device))
 
     def run(self, seconds):
         for _ in range(round(seconds / TICK_S)):

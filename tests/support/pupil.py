@@ -3,13 +3,13 @@
 import numpy as np
 
 from myoloop._device._native import lib
-from myoloop._device.enums import COACH_PHASES, ERRORS
+from myoloop._device.limits import TICK_S
 from myoloop._device.rigs.rig import Rig
-from myoloop._session.calibrating.guide import prepare
 from myoloop._training.flashing import flash
 from myoloop._training.settings import Settings
+from myoloop._training.untrained import prepare
 from myoloop_sim.flash import SECTOR_BYTES, Flash
-from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
 
@@ -52,12 +52,11 @@ class Pupil:
 
     @property
     def status(self):
-        self._status = lib.ml_device_status(self.device.pointer)
-        return self._status
+        return self.device.native.status()
 
     @property
     def phase(self):
-        return COACH_PHASES[self.status.coach.phase]
+        return self.status.guidance.phase
 
     def _look(self):
         finger_deg = self.hand.angles_deg[0]
@@ -69,7 +68,7 @@ class Pupil:
 
     def tick(self):
         if not self._rows:
-            is_coached = self.status.reason == lib.ML_REASON_COACHING
+            is_coached = self.status.reason == "coaching"
             if self.seen[-1] != (seen := self._look() if is_coached else "rest"):
                 self.seen.append(seen)
                 self.wearer.intend(self.answer(seen))
@@ -77,16 +76,16 @@ class Pupil:
             self._rows = np.array_split(rows, _BLOCK_TICKS)
         self.device.sense(self._rows.pop(0))
         self.device.tick()
-        self.sounds.append(lib.ml_device_signals(self.device.pointer).is_sounding)
+        self.sounds.append(lib.ml_device_signals(self.device.native._pointer).is_sounding)
 
     def run(self, seconds):
         for _ in range(round(seconds / TICK_S)):
             self.tick()
 
     def press(self, seconds=0.1, button=lib.ML_BUTTON_MODE):
-        lib.ml_device_set_button(self.device.pointer, button, True)
+        lib.ml_device_set_button(self.device.native._pointer, button, True)
         self.run(seconds)
-        lib.ml_device_set_button(self.device.pointer, button, False)
+        lib.ml_device_set_button(self.device.native._pointer, button, False)
         self.run(0.02)
 
     def ask(self, task):
@@ -105,7 +104,7 @@ class Pupil:
         """Returns how the task ended."""
         self.run_until(lambda: not self.status.is_working)
         self.run(0.02)
-        return ERRORS[error] if (error := self.status.coach.error) else "ok"
+        return self.status.guidance.error or "ok"
 
     def events(self, kind):
         return [(e.subject, e.detail) for e in self.device.recorded_events()[1] if e.kind == kind]

@@ -4,9 +4,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from myoloop import open_source, plan
+from myoloop._device.platforms.virtual import roomy_device
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
-from myoloop._session.trials.loop import virtual_device
 from myoloop._studio.platform import Home
 from myoloop._studio.records import Records
 from myoloop._studio.studio import Studio
@@ -47,7 +47,7 @@ class Desk:
             **(options if "paper" in options else options | {"file": folder / "plan.toml"})
         )
         self.device, self.source = (
-            device or virtual_device(),
+            device or roomy_device(),
             source or open_source("sim:speed=1e6"),
         )
         home = Home(self.device, "a test's", is_worn=device is not None)

@@ -6,10 +6,12 @@ import numpy as np
 
 import myoloop
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import aligned_memory
 from myoloop._device.movements import STANDARD_DOFS
+from myoloop._device.structs import aligned_memory
+from myoloop._training.cuts import cuts_of
 from myoloop._training.settings import Method, Settings
 from myoloop._training.untrained import Signal, blank_calibration
+from myoloop._training.updating import Change, update_in
 from myoloop_sim.wearer import Anatomy, Wearer
 
 MOVEMENTS = ("rest", "close", "open", "flexion", "extension")
@@ -58,3 +60,8 @@ def tampered(calibration, change):
     change(view)
     lib.ml_calibration_seal(view)
     return bytes(ffi.buffer(image, len(data)))
+
+
+def train_in(device, start, takes):
+    device.upload(start)
+    return update_in(device, start, cuts_of(takes, start.rate_hz), Change())

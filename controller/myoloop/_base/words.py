@@ -17,6 +17,10 @@ def comma_list(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
+def optional_list(text: str | None) -> list[str] | None:
+    return None if text is None else comma_list(text)
+
+
 def may_be_thousands(cell: str) -> bool:
     """Whether the mark in a number, as in 1,234, could group digits rather than start decimals."""
     return bool(_GROUPED.fullmatch(cell))

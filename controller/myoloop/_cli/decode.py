@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._base.messages import warn
 from myoloop._cli import options, reading_options
-from myoloop._cli.messages import warn
 
 if TYPE_CHECKING:
     from myoloop._device.decoding import Decisions
@@ -23,7 +23,7 @@ def decode(
     variable: reading_options.Variable = None,
 ) -> None:
     """Decode a recording, and print the intent as CSV."""
-    from myoloop._device.calibration import load_trained
+    from myoloop._device.calibration import load_trained, setup_of
     from myoloop._device.decoding import Decoder
     from myoloop._io.recordings import Reading, open_recording
 
@@ -35,14 +35,14 @@ def decode(
                 f"the signal has {recording.channels} channels and the calibration"
                 f" {calibration.channels}: choose those that it was trained on (--columns)."
             )
-        calibration._check_signal(recording.channels, recording.rate_hz)
+        setup_of(calibration).check_signal(recording.channels, recording.rate_hz)
     for flaw in recording.doubts:
         warn(f"{recording.path}: {flaw}")
     decoder = Decoder(calibration, supervised=not raw)
     header = ",".join(["t_s", *calibration.dofs, "state", "reason"]) + "\n"
     doubt = None
     for block in recording.blocks():
-        if not doubt and (doubt := calibration._unit_doubt(block)):
+        if not doubt and (doubt := setup_of(calibration).unit_doubt(block)):
             warn(f"{recording.path}: {doubt}")
         if decisions := decoder.push(block):
             sys.stdout.write(header + _csv_rows(decisions, raw))

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from myoloop._base.errors import MyoloopError
+from myoloop._base.messages import printable, say, warn
 from myoloop._cli import options
-from myoloop._cli.messages import printable, say, warn
 
 if TYPE_CHECKING:
     from myoloop._device.calibration import Calibration

@@ -5,9 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError, listed
+from myoloop._base.messages import printable, warn
+from myoloop._base.words import comma_list
 from myoloop._cli import options
-from myoloop._cli.messages import printable, warn
+from myoloop._cli.option_groups import option_group
 from myoloop._cli.reading_options import with_reading_options
+from myoloop._cli.training_options import Chosen, signal_options
+from myoloop._training.methods import TRAITS
 
 if TYPE_CHECKING:
     from myoloop._device.movements import Dof
@@ -18,7 +22,9 @@ if TYPE_CHECKING:
 
 
 @with_reading_options
+@option_group(signal_options, method=None)
 def evaluate(
+    chosen: Chosen,
     reading: "Reading",
     manifests: Annotated[
         list[Path] | None,
@@ -31,7 +37,7 @@ def evaluate(
         Path | None, Option(metavar="FOLDER", help="Use the people of Kanoga et al. 2021 instead.")
     ] = None,
     methods: Annotated[
-        str, Option(metavar="A,B,...", help="ridge, rff, adaptive, synergy, svm, or all.")
+        str, Option(metavar="A,B,...", help=f"{', '.join(TRAITS)}, svm, or all.")
     ] = "ridge,rff,synergy",
     sets: Annotated[
         str | None,
@@ -62,36 +68,26 @@ def evaluate(
     plots_folder: Annotated[
         Path | None, Option("--plots", metavar="FOLDER", help="Write plots as PNG files.")
     ] = None,
-    rate: options.Rate = None,
-    preset: options.Preset = None,
-    mains: options.Mains = 50,
-    dofs: options.Dofs = None,
-    channels: options.Channels = None,
-    rig_file: options.RigFile = None,
 ) -> None:
     """Compare decoders, by cross-validation over repetitions."""
     from myoloop._base.files import check_replaceable, check_writable, make_folder
     from myoloop._device.movements import known_dofs
-    from myoloop._device.rigs.reader import read_rig
     from myoloop._evaluation import svm
     from myoloop._evaluation.candidates import ALL_METHODS, SVM
     from myoloop._evaluation.person import Person
     from myoloop._evaluation.selection import Selection
     from myoloop._evaluation.study import Plan
     from myoloop._evaluation.tables import CSV_HEADER
-    from myoloop._training.settings import Method
     from myoloop._training.training import settings_for
 
-    names = list(dict.fromkeys(options.comma_list(methods.lower())))
+    names = list(dict.fromkeys(comma_list(methods.lower())))
     if "all" in names:
         names = [name for name in ALL_METHODS if name != SVM or (svm.is_available() and not intent)]
         if SVM not in names and not intent:
             warn("svm is left out, since scikit-learn is not installed.")
     plan = Plan(
         methods=names,
-        training_sets=None
-        if sets is None
-        else list(dict.fromkeys(options.comma_list(sets.lower()))),
+        training_sets=None if sets is None else list(dict.fromkeys(comma_list(sets.lower()))),
         sigma=sigma,
         searches_sigma=sigma_search,
         selections=[
@@ -103,9 +99,7 @@ def evaluate(
         seed_count=seeds,
         scores_intent=intent,
     )
-    settings = options.settings_from(
-        Method(), preset, mains, dofs, channels, read_rig(rig_file, warn)
-    )
+    settings, rate = chosen.settings, chosen.rate_hz
     people = [
         Person(found.origin, found.takes, found.rate_hz, settings_for(found, settings), folds)
         for found in _takes(manifests, kanoga25, rate, reading, known_dofs(settings.declared_dofs))

@@ -1,13 +1,16 @@
 """The commands that move calibrations into and out of a device's flash."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError, listed, quoted
+from myoloop._base.messages import say, warn
 from myoloop._cli import options
-from myoloop._cli.messages import say, warn
+
+if TYPE_CHECKING:
+    from myoloop._device.enums import Slot
 
 
 def flash(
@@ -23,7 +26,6 @@ def flash(
     ] = False,
 ) -> None:
     """Store a calibration and a rig in a device, and verify it."""
-    from myoloop._device._native import lib
     from myoloop._device.calibration import load_trained
     from myoloop._device.platforms.remote import SerialDevice
     from myoloop._device.rigs.reader import read_rig
@@ -33,11 +35,11 @@ def flash(
     with SerialDevice(port) as device:
         if not linked:
             flashing.check_sensor(device, calibration)
-        keeps_rig = not rig_file and flashing.driven_dofs(device)
+        keeps_rig = not rig_file and device.rig().driven_dofs
         if keeps_rig and mode:
             raise MyoloopError("the mode is stored with the rig: give that too (--rig).")
         new_rig = None if keeps_rig else rig.on_board(calibration.dofs)
-        is_first = not device.status().stored_slots >> lib.ML_SLOT_FITTING & 1
+        is_first = "fitting" not in device.status().stored_slots
         flashing.flash(device, calibration, new_rig, fitting)
     also = ", and as the clinic's fitting" * (fitting or is_first)
     say(f"Stored {cal} in {device.name} as its current calibration{also}, and verified it.")
@@ -46,13 +48,13 @@ def flash(
         say(f"Stored {rig_file or 'the default rig'}: it drives a {limbs}.")
 
 
-def _slot(name: str) -> int:
-    from myoloop._device.enums import SLOTS, value_of
+def _slot(name: str) -> "Slot":
+    from myoloop._device.enums import SLOTS
 
-    known = [slot for slot in SLOTS.values() if slot != "settings"]
+    known = [slot for slot in SLOTS.words if slot != "settings"]
     if name.lower() not in known:
         raise MyoloopError(f"no calibration is called {quoted(name)}: use {listed(known)}.")
-    return value_of(name.lower(), SLOTS)
+    return next(slot for slot in known if slot == name.lower())
 
 
 def pull(
@@ -64,7 +66,6 @@ def pull(
     ] = None,
 ) -> None:
     """Read back the calibration that a device is using."""
-    from myoloop._device._native import lib
     from myoloop._device.calibration import check_destination
     from myoloop._device.link.refusals import RefusedError
     from myoloop._device.platforms.remote import SerialDevice
@@ -75,7 +76,7 @@ def pull(
         try:
             calibration = device.download(slot)
         except RefusedError as refusal:
-            if refusal.error != lib.ML_ERROR_OUT_OF_ORDER:
+            if refusal.error != "out_of_order":
                 raise
             raise MyoloopError(
                 f"{device.name} is part way through a change of its calibration: pull what it has"

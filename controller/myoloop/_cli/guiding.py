@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from myoloop._base.errors import MyoloopError, counted
-from myoloop._cli.messages import say
+from myoloop._base.messages import say
+from myoloop._cli.verdict import save_and_report
 
 if TYPE_CHECKING:
-    from myoloop._device.calibration import Calibration
     from myoloop._device.link.device import Device
     from myoloop._io.sources.source import Source
+    from myoloop._session.calibrating.flow import Flow
     from myoloop._training.takes import Take
 
 Repetitions = Annotated[int, Option(min=1, max=100, metavar="N", help="Takes of each.")]
@@ -61,16 +62,12 @@ def sentence(news: str) -> str:
 
 
 def guide(
-    blank: "Calibration",
+    flow: "Flow",
     source: "Source",
-    lap: Sequence[str],
-    repetitions: int,
+    rounds: int,
     hold_s: float,
-    device: "Device | None",
     folder: Path | None,
-    *,
     must_keep: bool = False,
-    preset: str | None = None,
 ) -> list["Take"]:
     """Unless the takes must be kept, a disk that fails does not waste the wearer's effort."""
     from myoloop._cli.screen import Screen
@@ -82,8 +79,8 @@ def guide(
         screen.show(*fitting_view(progress))
         for news in source.news():
             screen.say(sentence(news))
-        if device:
-            device.stay_in_touch()
+        if flow.device:
+            flow.device.stay_in_touch()
 
     def warn(error: MyoloopError) -> None:
         screen.say(f"warning: no more takes are kept, since {error}")
@@ -95,8 +92,16 @@ def guide(
     with ExitStack() as stack:
         if folder:
             on_failure = None if must_keep else warn
-            kept = stack.enter_context(TakeFolder(source, folder, on_failure, preset=preset))
+            kept = stack.enter_context(TakeFolder(source, folder, on_failure, preset=flow.preset))
             stack.callback(tell_what_is_kept)
         screen = stack.enter_context(Screen())
-        leader = Guide(blank, kept, show, kept.note) if folder else Guide(blank, source, show)
-        return leader.record(lap, repetitions, hold_s)
+        start = flow.start
+        leader = Guide(start, kept, show, kept.note) if folder else Guide(start, source, show)
+        return flow.record(leader, rounds, hold_s)
+
+
+def train_and_keep(flow: "Flow", takes: Sequence["Take"], path: Path) -> None:
+    """In the file first, so that trouble with the device's flash loses nothing."""
+    save_and_report(calibration := flow.train(takes), path)
+    if name := flow.store(calibration):
+        say(f"Stored it in {name}, and verified it.")

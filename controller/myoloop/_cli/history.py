@@ -1,7 +1,11 @@
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from myoloop._cli import options
+from myoloop._device.limits import TICK_MS
+
+if TYPE_CHECKING:
+    from myoloop._device.link.messages import Usage
 
 
 def history(port: options.Port) -> None:
@@ -20,14 +24,11 @@ def history(port: options.Port) -> None:
 
 
 def _duration(ticks: int) -> str:
-    from myoloop._device._native import lib
-
-    minutes, ms = divmod(ticks * lib.ML_TICK_MS, 60_000)
+    minutes, ms = divmod(ticks * TICK_MS, 60_000)
     return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:05.2f}"
 
 
-def _counts(usage: Any, dofs: Sequence[str]) -> Iterator[tuple[str, object]]:
-    from myoloop._device.enums import REASONS
+def _counts(usage: "Usage", dofs: Sequence[str]) -> Iterator[tuple[str, object]]:
     from myoloop._device.explanations import explain_reason
 
     yield "on for", _duration(usage.ticks)
@@ -37,7 +38,5 @@ def _counts(usage: Any, dofs: Sequence[str]) -> Iterator[tuple[str, object]]:
         yield f"moving {dof}", _duration(ticks)
     for count in ("grasps", "grip_changes", "channel_faults", "port_faults"):
         yield count.replace("_", " "), getattr(usage, count)
-    holds = (
-        f"{explain_reason(why)} ({usage.holds[i]})" for i, why in REASONS.items() if usage.holds[i]
-    )
+    holds = (f"{explain_reason(why)} ({count})" for why, count in usage.holds.items())
     yield "holds", ", ".join(holds) or "none"

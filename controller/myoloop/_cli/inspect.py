@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError
+from myoloop._base.messages import warn
 from myoloop._cli import options
-from myoloop._cli.messages import warn
 from myoloop._cli.reading_options import with_reading_options
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 
 from myoloop._base.errors import MyoloopError, blamed_on, counted
 from myoloop._base.files import check_replaceable, replace_file
-from myoloop._cli.messages import printable, say, warn
+from myoloop._base.messages import printable, say, warn
 from myoloop._device.movements import Dof, name_movement, parse_movement
 from myoloop._device.presets import choose_preset
 from myoloop._device.samples import HEADROOM, as_values, check_rate, rates_agree, scale_log2_for

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
+from typing import Literal
 
 HELP = (
     "Keys: R releases, M is the mode button, P pauses or resumes, and Ctrl-C stops.",
     "With the hand open, F refreshes and C calibrates. B goes back to the fitting. Y confirms.",
 )
-_ACTIONS = {"r": "release", "m": "mode", "p": "toggle_pause"}
-_TASKS = {
+Action = Literal["release", "mode", "toggle_pause", "refresh", "calibrate", "restore_fitting"]
+_ACTIONS: dict[str, Action] = {"r": "release", "m": "mode", "p": "toggle_pause"}
+_TASKS: dict[str, tuple[Action, str]] = {
     "f": ("refresh", "Refresh the calibration? The prosthesis will move."),
     "c": ("calibrate", "Calibrate anew? The prosthesis will move."),
     "b": ("restore_fitting", "Replace this calibration with the fitting?"),
@@ -22,7 +24,7 @@ class KeyActions:
         self._say = say
         self._last_key, self._last_s = "", -math.inf
 
-    def of(self, key: str, now_s: float) -> str | None:
+    def of(self, key: str, now_s: float) -> Action | None:
         """The action or task that the key asks for, if any."""
         last_key, since_s = self._last_key, now_s - self._last_s
         self._last_key, self._last_s = key, now_s

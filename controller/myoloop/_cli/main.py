@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from myoloop._base.errors import MyoloopError
+from myoloop._base.messages import say
 from myoloop._base.plugins import plugins
 from myoloop._cli.calibrate import calibrate
 from myoloop._cli.control import control
@@ -18,7 +19,6 @@ from myoloop._cli.evaluate import evaluate
 from myoloop._cli.flash import flash, pull, restore
 from myoloop._cli.history import history
 from myoloop._cli.inspect import inspect
-from myoloop._cli.messages import say
 from myoloop._cli.record import record
 from myoloop._cli.replay import replay
 from myoloop._cli.report import report

@@ -3,22 +3,24 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 
-Command = Callable[..., None]
+T = TypeVar("T")
 
 
-def option_group(make: Callable[..., object]) -> Callable[[Command], Command]:
-    """Gives a command the options of `make`, whose result its first parameter gets."""
-    added = inspect.signature(make).parameters
+def option_group(
+    make: Callable[..., object], **fixed: object
+) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """Gives a command the other options of `make`, whose result its first parameter gets."""
+    added = {name: p for name, p in inspect.signature(make).parameters.items() if name not in fixed}
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Callable[..., T]) -> Callable[..., T]:
         first, *own = inspect.signature(command).parameters.values()
 
         @wraps(command, assigned=("__name__", "__doc__"))
-        def wrapper(**arguments: Any) -> None:
-            made = make(**{name: arguments.pop(name) for name in added})
-            command(**{first.name: made}, **arguments)
+        def wrapper(**arguments: Any) -> T:
+            made = make(**fixed, **{name: arguments.pop(name) for name in added})
+            return command(**{first.name: made}, **arguments)
 
         parameters = [*own, *added.values()]
         del wrapper.__wrapped__

@@ -1,6 +1,5 @@
 """The arguments and options that several commands share."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +9,6 @@ from myoloop._base.errors import MyoloopError, quoted
 
 if TYPE_CHECKING:
     from myoloop._device.rigs.rig import Rig
-    from myoloop._training.settings import Method, Settings
 
 Cal = Annotated[Path, Argument(metavar="CAL", help="A calibration (.myo).")]
 Output = Annotated[Path, Option("--output", "-o", metavar="CAL", help="The calibration to write.")]
@@ -20,9 +18,6 @@ Rate = Annotated[
 Sigma = Annotated[
     float | None, Option(metavar="WIDTH", help="The kernel's width, in total deviations.")
 ]
-Channels = Annotated[
-    str | None, Option(metavar="1-4,NAME,...", help="Use only these of the signal's channels.")
-]
 DevicePort = Annotated[
     str | None, Option("--device", metavar="PORT", help="Train in the device on this serial port.")
 ]
@@ -30,13 +25,6 @@ Port = Annotated[str, Option("--device", metavar="PORT", help="The device's seri
 _PLUGS = "dynamixel:PORT, feetech:PORT, bridge:PORT, sim or none."
 Hand = Annotated[str | None, Option(metavar="KIND:PORT", help=f"ability:PORT, {_PLUGS}")]
 Wrist = Annotated[str | None, Option(metavar="KIND:PORT", help=_PLUGS)]
-Preset = Annotated[
-    str | None,
-    Option(
-        metavar="NAME",
-        help="The front end: myo, myo-filtered, hd, hd-mav or envelope. Default: by the signal.",
-    ),
-]
 Mains = Annotated[int, Option(metavar="HZ", help="The mains frequency: 50 or 60.")]
 Dofs = Annotated[
     list[str] | None,
@@ -89,44 +77,6 @@ Mode = Annotated[
 Hold = Annotated[
     float, Option(metavar="SECONDS", callback=_checked_hold, help="How much of a take to keep.")
 ]
-
-
-def comma_list(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
-
-
-def _picks(text: str) -> list[int]:
-    picks: list[int] = []
-    for item in comma_list(text) or [""]:
-        found = re.fullmatch(r"(\d{1,4})(?:\s*-\s*(\d{1,4}))?", item)
-        first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
-        if not 1 <= first <= last:
-            raise MyoloopError(f"--channels cannot have {quoted(item)}: count from 1, as in 1-4,7.")
-        picks += range(first - 1, last)
-    return picks
-
-
-def settings_from(
-    method: "Method",
-    preset: str | None,
-    mains_hz: int,
-    dofs: list[str] | None,
-    channels: str | None,
-    rig: "Rig",
-) -> "Settings":
-    from myoloop._device.movements import parse_dof
-    from myoloop._training.settings import Settings
-
-    has_names = channels is not None and not re.fullmatch(r"[\d\s,-]*", channels)
-    return Settings(
-        method,
-        preset=preset and preset.lower(),
-        mains_hz=mains_hz,
-        declared_dofs=[parse_dof(text) for text in dofs or ()],
-        layout=rig.layout,
-        picks=None if channels is None or has_names else _picks(channels),
-        named_picks=channels if has_names else None,
-    )
 
 
 def source_name(emg: str | None, rig: "Rig") -> str:

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from myoloop._base.errors import MyoloopError, counted
+from myoloop._base.messages import say
+from myoloop._base.words import optional_list
 from myoloop._cli import options
 from myoloop._cli.guiding import Repetitions, connected, guide, sentence
-from myoloop._cli.messages import say, warn
+from myoloop._cli.option_groups import option_group
+from myoloop._cli.training_options import Chosen, signal_options
 
 if TYPE_CHECKING:
     from myoloop._io.capture.tape import Tape
@@ -15,7 +18,9 @@ if TYPE_CHECKING:
     from myoloop._training.settings import Settings
 
 
+@option_group(signal_options, method=None, channels=None)
 def record(
+    chosen: Chosen,
     output: Annotated[
         Path,
         Option(
@@ -36,19 +41,12 @@ def record(
     label: Annotated[
         str | None, Option(metavar="MOVEMENT", help="List a free recording as one take of this.")
     ] = None,
-    rate: options.Rate = None,
-    preset: options.Preset = None,
-    mains: options.Mains = 50,
-    dofs: options.Dofs = None,
-    rig_file: options.RigFile = None,
 ) -> None:
     """Save cued takes, or a free recording, from a live signal."""
     from myoloop._base.files import check_writable
     from myoloop._device.presets import design
-    from myoloop._device.rigs.reader import read_rig
     from myoloop._io.capture.folder import check_folder
-    from myoloop._session.calibrating.guide import prepare
-    from myoloop._training.settings import Method
+    from myoloop._session.calibrating.flow import NewCalibration
 
     is_file = _names_a_file(output)
     is_free = free or is_file or seconds is not None or label is not None
@@ -58,23 +56,19 @@ def record(
         raise MyoloopError("a free recording has no cues: give --movements only with a folder.")
     if is_file and label is not None:
         raise MyoloopError("one file has no manifest for --label: give a folder.")
-    rig = read_rig(rig_file, warn)
-    settings = options.settings_from(Method("ridge"), preset, mains, dofs, None, rig)
+    settings = chosen.settings
     label = None if label is None else _named(label, settings)
     if is_file and output.exists():
         raise MyoloopError(f"{output} exists, and is never replaced: choose another name.")
     (check_writable if is_file else check_folder)(output)
-    with connected(options.source_name(emg, rig), rate) as source:
+    with connected(options.source_name(emg, chosen.rig), chosen.rate_hz) as source:
         if preset := settings.preset:
-            design(preset, source.rate_hz, mains)  # refuses one that no reader could then use
+            design(preset, source.rate_hz, settings.mains_hz)  # refuses one that is unknown
         if is_free:
             _record_freely(source, output, is_file, seconds, label, preset)
         else:
-            chosen = None if movements is None else options.comma_list(movements)
-            blank, lap = prepare(source, chosen, settings)
-            guide(
-                blank, source, lap, repetitions, hold, None, output, must_keep=True, preset=preset
-            )
+            flow = NewCalibration(source, optional_list(movements), settings)
+            guide(flow, source, repetitions, hold, output, must_keep=True)
 
 
 def _names_a_file(output: Path) -> bool:

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError, blamed_on
-from myoloop._cli.messages import say, warn
+from myoloop._base.messages import say, warn
+from myoloop._device.limits import PORT_JOINTS, TICK_MS
 
 if TYPE_CHECKING:
     from myoloop._device.logs.format import Log
@@ -40,18 +41,17 @@ def replay(
 
 
 def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
-    from myoloop._device._native import lib
     from myoloop._device.explanations import explain_event
     from myoloop._device.logs import replay
     from myoloop._device.rigs.rig import ROLES
 
     dofs, count, first_difference_s = log.calibration.dofs, 0, None
-    joints = [f"{role}{i + 1}" for role in ROLES for i in range(lib.ML_PORT_JOINTS)]
+    joints = [f"{role}{i + 1}" for role in ROLES for i in range(PORT_JOINTS)]
     angles = [f"{joint}_{what}_deg" for joint in joints for what in ("goal", "angle")]
     if not prints_events:
         print("t_s", *dofs, "state", "reason", *angles, *(f"{r}_sent" for r in ROLES), sep=",")
     for tick in replay.replay(log):
-        count, t_s = count + 1, tick.status.tick * lib.ML_TICK_MS / 1000
+        count, t_s = count + 1, tick.status.tick * TICK_MS / 1000
         if first_difference_s is None and not tick.is_same:
             first_difference_s = t_s
         if prints_events:
@@ -63,13 +63,10 @@ def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
 
 
 def _cells(tick: "Tick", dof_count: int) -> list[str]:
-    from myoloop._device._native import lib
-    from myoloop._device.enums import REASONS
 
     status = tick.status
-    cells = [f"{intent / lib.ML_ONE:.4f}" for intent in status.intent[0:dof_count]]
-    state = "degraded" if status.left_out_channels else "run"
-    cells += ["hold", REASONS[status.reason]] if status.reason else [state, ""]
+    cells = [f"{intent:.4f}" for intent in status.intent[0:dof_count]]
+    cells += [status.state, status.reason or ""]
     for port in status.ports:
         for pair in zip(port.goals_mdeg, port.angles_mdeg, strict=True):
             cells += (f"{mdeg / 1000:g}" for mdeg in pair)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from myoloop._base.errors import MyoloopError
-from myoloop._cli.messages import say
+from myoloop._base.messages import say
 
 
 def report(

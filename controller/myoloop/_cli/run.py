@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from myoloop._base.errors import MyoloopError, blamed_on
+from myoloop._base.messages import say, warn
 from myoloop._cli import options
-from myoloop._cli.control import act
-from myoloop._cli.key_actions import HELP, KeyActions
+from myoloop._cli.key_actions import HELP, Action, KeyActions
 from myoloop._cli.keys import key_presses
-from myoloop._cli.messages import say, warn
 
 if TYPE_CHECKING:
     from myoloop._device.rigs.rig import Rig
@@ -51,7 +50,7 @@ def run(
     ] = None,
 ) -> None:
     """Drive a hand and wrist from a live signal, until Ctrl-C."""
-    from myoloop._device.calibration import load_trained
+    from myoloop._device.calibration import load_trained, setup_of
     from myoloop._device.logs.writer import log_path
     from myoloop._device.rigs.reader import read_rig
     from myoloop._io.sources.registry import open_source
@@ -71,8 +70,10 @@ def run(
         open_source(name, calibration.rate_hz, calibration.channels) as source,
     ):
         with blamed_on(name):
-            calibration._check_signal(source.channels, source.rate_hz)
-            if isinstance(source, Replay) and (doubt := calibration._unit_doubt(source.start)):
+            setup_of(calibration).check_signal(source.channels, source.rate_hz)
+            if isinstance(source, Replay) and (
+                doubt := setup_of(calibration).unit_doubt(source.start)
+            ):
                 raise MyoloopError(doubt)
         folder = KeptFolder(keep, cal, calibration, warn) if keep else None
         wearing = Wearing(calibration, source, rig, log, folder, panel)
@@ -105,6 +106,7 @@ def _ignoring(name: str) -> Iterator[None]:
 
 def announce(wearing: "Wearing") -> None:
     """Say what is not as the user might assume."""
+    from myoloop._device.calibration import image_of
     from myoloop._device.movements import SWITCH_DOF
     from myoloop._device.platforms.host import PRIORITY_REMEDY
     from myoloop._device.rigs.rig import EMULATED
@@ -117,8 +119,11 @@ def announce(wearing: "Wearing") -> None:
         warn(f"no joint follows {', '.join(idle)}.")
     if unknown := [dof for dof in wearing.rig.tunings if dof not in snapshot.intent]:
         warn(f"the rig tunes {', '.join(unknown)}, which is not calibrated.")
-    for dof in snapshot.velocity_dofs:
-        if dof not in wearing.calibration._two_way_dofs:
+    for i, dof in enumerate(snapshot.intent):
+        if (
+            i in snapshot.status.velocity_dofs
+            and i not in image_of(wearing.calibration).two_way_dofs
+        ):
             warn(f"{dof} has only one direction, so in velocity mode it cannot move back.")
     if still := [joint for joint in snapshot.joints if joint.dof not in snapshot.intent]:
         missing = ", ".join(dict.fromkeys(joint.dof for joint in still))
@@ -166,10 +171,12 @@ def _sum_up(snapshot: "Snapshot", rig: "Rig") -> None:
             raise MyoloopError(f"the port {limb.port} failed ({failure}): check its cable.")
 
 
-def _obey(action: str, wearing: "Wearing") -> None:
+def _obey(action: Action, wearing: "Wearing") -> None:
+    from myoloop._session.wearing.actions import act
+
     if action == "toggle_pause":
-        act(wearing.device, "resume" if wearing.device.status().pause else "pause")
-    elif action in ("release", "mode"):
+        act(wearing.device, "pause" if wearing.device.status().pause == "off" else "resume")
+    elif action == "release" or action == "mode":
         act(wearing.device, action)
     else:
         wearing.start_task(action)

@@ -2,7 +2,7 @@ import csv
 import sys
 
 from myoloop._base.errors import MyoloopError
-from myoloop._cli.messages import printable
+from myoloop._base.messages import printable
 
 
 def scan() -> None:

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from myoloop._cli.messages import printable, say
+from myoloop._base.messages import printable, say
 
 REFRESH_S = 0.05
 

@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import blamed_on
+from myoloop._base.messages import say, warn
+from myoloop._base.words import optional_list
 from myoloop._cli import options, planning
 from myoloop._cli.guiding import NoTakes, connected
-from myoloop._cli.messages import say, warn
-from myoloop._cli.method_options import with_method_options
+from myoloop._cli.option_groups import option_group
+from myoloop._cli.training_options import Chosen, training_options
 
 if TYPE_CHECKING:
     from myoloop._session.trials.plan import Plan
     from myoloop._studio.platform import Home
-    from myoloop._training.settings import Method
 
 
-@with_method_options
+@option_group(training_options)
 def studio(
-    method: "Method",
+    chosen: Chosen,
     cal: Annotated[
         Path | None, Argument(metavar="CAL", help="A calibration to start with.")
     ] = None,
     emg: options.Emg = None,
     hand: options.Hand = None,
     wrist: options.Wrist = None,
-    rig_file: options.RigFile = None,
     port: options.DevicePort = None,
     paper: planning.PaperName = None,
     protocol: planning.ProtocolName = None,
@@ -40,11 +40,6 @@ def studio(
     web_port: Annotated[
         int, Option("--port", min=0, max=65535, metavar="N", help="The page's. 0 is any free one.")
     ] = 0,
-    rate: options.Rate = None,
-    preset: options.Preset = None,
-    mains: options.Mains = 50,
-    dofs: options.Dofs = None,
-    channels: options.Channels = None,
 ) -> None:
     """Fit, practise and test in the browser. By default it is all simulated."""
     import threading
@@ -52,7 +47,6 @@ def studio(
 
     from myoloop._base.files import check_folder_writable
     from myoloop._device.calibration import load_trained
-    from myoloop._device.rigs.reader import read_rig
     from myoloop._session.trials.plan import plan_with
     from myoloop._studio.platform import open_home
     from myoloop._studio.records import Records
@@ -60,19 +54,20 @@ def studio(
     from myoloop._studio.studio import Studio
     from myoloop._studio.tuner import Tuner
 
-    rig, calibration = read_rig(rig_file, warn), load_trained(cal) if cal else None
-    settings = options.settings_from(method, preset, mains, dofs, channels, rig)
-    chosen = None if movements is None else options.comma_list(movements)
-    plan = plan_with(settings, paper, protocol, test, chosen, plan_file, warn)
+    rig, calibration = chosen.rig, load_trained(cal) if cal else None
+    plan = plan_with(
+        chosen.settings, paper, protocol, test, optional_list(movements), plan_file, warn
+    )
     check_folder_writable(folder)
     with ExitStack() as stack:
         listener = stack.enter_context(listen(web_port))
         driven = [*plan.dofs, *(calibration.dofs if calibration else ())]
         home = stack.enter_context(open_home(port, rig, driven, hand, wrist))
         name = emg or rig.source or _usual_source(home, plan)
-        rate, width = (calibration.rate_hz, calibration.channels) if calibration else (rate, None)
+        rate = calibration.rate_hz if calibration else chosen.rate_hz
+        width = calibration.channels if calibration else None
         source = stack.enter_context(connected(name, rate, width, home.device if port else None))
-        tuner = Tuner(home, rig, rig_file, is_papers=plan.paper is not None)
+        tuner = Tuner(home, rig, chosen.rig_file, is_papers=plan.paper is not None)
         records = Records(folder, "", name, source.is_simulated, rig.side)
         studio = stack.enter_context(
             closing(Studio(source, home, plan, tuner, records, not no_takes))

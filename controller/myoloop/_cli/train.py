@@ -3,21 +3,21 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from myoloop._base.messages import warn
 from myoloop._cli import options
-from myoloop._cli.messages import warn
-from myoloop._cli.method_options import with_method_options
+from myoloop._cli.option_groups import option_group
 from myoloop._cli.reading_options import with_reading_options
+from myoloop._cli.training_options import Chosen, training_options
 from myoloop._cli.verdict import save_and_report
 
 if TYPE_CHECKING:
     from myoloop._io.recordings import Reading
-    from myoloop._training.settings import Method
 
 
 @with_reading_options
-@with_method_options
+@option_group(training_options)
 def train(
-    method: "Method",
+    chosen: Chosen,
     reading: "Reading",
     manifests: Annotated[
         list[Path],
@@ -27,23 +27,14 @@ def train(
         ),
     ],
     output: options.Output,
-    rate: options.Rate = None,
-    preset: options.Preset = None,
-    mains: options.Mains = 50,
-    dofs: options.Dofs = None,
-    channels: options.Channels = None,
-    rig_file: options.RigFile = None,
 ) -> None:
     """Train a calibration from recorded takes."""
     from myoloop._device.calibration import check_destination
     from myoloop._device.movements import known_dofs
-    from myoloop._device.rigs.reader import read_rig
     from myoloop._training.takes import read_takes
     from myoloop._training.training import train_with
 
-    settings = options.settings_from(
-        method, preset, mains, dofs, channels, read_rig(rig_file, warn)
-    )
     check_destination(output)
-    gathered = read_takes(manifests, rate, reading, known_dofs(settings.declared_dofs), warn)
-    save_and_report(train_with(gathered, settings), output)
+    dofs = known_dofs(chosen.settings.declared_dofs)
+    gathered = read_takes(manifests, chosen.rate_hz, reading, dofs, warn)
+    save_and_report(train_with(gathered, chosen.settings), output)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myoloop._base.errors import counted
-from myoloop._cli.messages import say
+from myoloop._base.messages import say
 
 if TYPE_CHECKING:
     from myoloop._device.calibration import Calibration
@@ -22,10 +22,12 @@ def save_and_report(calibration: "Calibration", path: Path) -> None:
 
 
 def verdict_lines(calibration: "Calibration") -> list[str]:
+    from myoloop._device.calibration import image_of
+
     verdict = calibration.verdict
     width = max(map(len, ["movement", *calibration.movements]))
     lines = [f"{'movement':<{width}}  takes  error  right  taken for"]
-    for shown, score in zip(calibration._shown, verdict.scores, strict=False):
+    for shown, score in zip(image_of(calibration).records, verdict.scores, strict=False):
         others = (
             f"{c.other} {c.share:.0%}" for c in verdict.confusions if c.movement == shown.name
         )

@@ -3,8 +3,8 @@
 import math
 
 from myoloop._cli.screen import bar
-from myoloop._device._native import lib
-from myoloop._device.explanations import PORT_FAULTS, explain_reason
+from myoloop._device.explanations import PORT_FAULTS, explain_reason, explain_state
+from myoloop._device.limits import LATE_US, TICK_MS
 from myoloop._device.movements import REST
 from myoloop._session.calibrating.guide import Progress
 from myoloop._session.wearing.snapshot import JointView, Snapshot
@@ -40,18 +40,18 @@ def fitting_view(progress: Progress) -> tuple[str, list[str]]:
 
 
 def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
-    waiting = snapshot.waiting_dofs
+    waiting = snapshot.takeovers
     lines = [
         f"{dof:<14}{bar(0.5, (1 + intent) / 2)} {intent:+.2f}"
         + (f"  waits for {waiting[dof]}" if dof in waiting else "")
-        + "  locked" * (dof in snapshot.locked_dofs)
-        for dof, intent in snapshot.intent.items()
+        + "  locked" * (i in snapshot.status.locked_dofs)
+        for i, (dof, intent) in enumerate(snapshot.intent.items())
     ]
-    lines += ["", f"{snapshot.grip} grip", *map(_joint_line, snapshot.joints), ""]
+    lines += ["", f"{snapshot.status.grip} grip", *map(_joint_line, snapshot.joints), ""]
     lines += [
         "the {} {}: {}".format(role, *PORT_FAULTS[fault])
-        for role, faults in snapshot.faults.items()
-        for fault in faults
+        for role, port in snapshot.ports.items()
+        for fault in port.faults
         if fault != "echo"
     ]
     lines.append(timing_line(snapshot))
@@ -59,14 +59,13 @@ def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
 
 
 def _headline(snapshot: Snapshot) -> str:
-    if (now := snapshot.coaching) and snapshot.reason != "released":
-        return "calibrating: " + _COACHING[now.phase].format(lap=now.lap, movement=now.movement)
-    if snapshot.reason:
-        return f"hold: {explain_reason(snapshot.reason)}"
-    state = "degraded" if snapshot.left_out_channels else "run"
-    if movements := dict.fromkeys(snapshot.waiting_dofs.values()):
-        return f"{state}; held until you take over with: {', '.join(movements)}"
-    return state
+    status, now = snapshot.status, snapshot.status.guidance
+    if now.phase != "idle" and status.reason != "released":
+        words = _COACHING[now.phase].format(lap=now.round, movement=status.guided_movement)
+        return f"calibrating: {words}"
+    if not status.reason and (movements := dict.fromkeys(snapshot.takeovers.values())):
+        return f"{status.state}; held until you take over with: {', '.join(movements)}"
+    return explain_state(status)
 
 
 def _joint_line(joint: JointView) -> str:
@@ -79,7 +78,7 @@ def _joint_line(joint: JointView) -> str:
 def timing_line(snapshot: Snapshot) -> str:
     host = snapshot.host
     return (
-        f"{host.ticks} ticks, {host.late_ticks} late by over {lib.ML_HOST_LATE_US / 1000:g} ms"
+        f"{host.ticks} ticks, {host.late_ticks} late by over {LATE_US / 1000:g} ms"
         f" (worst {host.worst_lateness_ms:.2f} ms), {host.missed_ticks} missed;"
         f" {'ordinary' if host.priority_refusal else 'real-time'} priority"
     )
@@ -88,9 +87,10 @@ def timing_line(snapshot: Snapshot) -> str:
 def summary(snapshot: Snapshot) -> list[str]:
     host = snapshot.host
     holds = ", ".join(f"{explain_reason(why)} ({count})" for why, count in snapshot.holds.items())
+    damaged = sum(port.bad_frames for port in snapshot.ports.values())
     return [
-        f"Ran for {(host.ticks + host.missed_ticks) * lib.ML_TICK_MS / 1000:.1f} s.",
+        f"Ran for {(host.ticks + host.missed_ticks) * TICK_MS / 1000:.1f} s.",
         f"Timing: {timing_line(snapshot)}.",
         f"Holds: {holds or 'none'}.",
-        f"Lost samples: {snapshot.lost_samples}. Damaged replies: {snapshot.bad_frames}.",
+        f"Lost samples: {snapshot.status.lost_samples}. Damaged replies: {damaged}.",
     ]

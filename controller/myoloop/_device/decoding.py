@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, check_trained, image_of, setup_of
 from myoloop._device.enums import REASONS, STATES
 from myoloop._device.movements import parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.samples import Counts, as_values
 
-_STATE_WORDS = np.array(list(STATES.values()))
-_REASON_WORDS = np.array(["" if word == "none" else word for word in REASONS.values()])
+_STATE_WORDS = np.array(STATES.words)
+_REASON_WORDS = np.array(["" if word == "none" else word for word in REASONS.words])
 # Looked up once, since a step takes only microseconds.
 _ARRAY, _FLOAT, _DOUBLES = np.ndarray, np.dtype(np.float64), ffi.typeof("double[]")
 _push, _from_buffer = lib.ml_stream_push, ffi.from_buffer
@@ -47,15 +47,15 @@ class Decoder:
     """
 
     def __init__(self, calibration: Calibration, *, supervised: bool = True) -> None:
-        calibration._check_trained()
+        check_trained(calibration)
         self._calibration = calibration
         self._device = VirtualDevice(calibration, supervised)
         self._target: Target | None = None
         self._cue_start = 0
         self._has_learnt = False
-        setup = self._device._setup
+        setup = self._setup = ffi.new("ml_setup *", image_of(calibration)._view.setup[0])
         self._counts = ffi.new("int32_t[]", setup.step_samples * setup.channel_count)
-        self._stream = ffi.new("ml_stream *", (self._device._native.pointer, setup, self._counts))
+        self._stream = ffi.new("ml_stream *", (self._device.native._pointer, setup, self._counts))
         self._intent = ffi.buffer(self._stream.intent)
         self._unpack_intent = Struct(f"{setup.dof_count}d").unpack_from
         self._width = calibration.channels
@@ -75,7 +75,7 @@ class Decoder:
             values = None
         if values is None:
             table = np.ascontiguousarray(as_values(samples))
-            self._calibration._check_signal(table.shape[1])
+            setup_of(self._calibration).check_signal(table.shape[1])
             rows, values = len(table), _from_buffer(_DOUBLES, table)
         return self._unpack_intent(self._intent) if _push(self._stream, values, rows) else None
 
@@ -88,7 +88,7 @@ class Decoder:
         and `rff` then learn from each window that lies wholly within that target's samples.
         """
         calibration, first_index = self._calibration, self._stream.next_index
-        counts = calibration._counts(as_values(samples))
+        counts = setup_of(calibration).counts(as_values(samples))
         self._aim(None if target is None else self._parsed(target))
         decided = self._device.feed(first_index, counts) if target is None else self._learn(counts)
         self._stream.next_index += len(counts)
@@ -114,7 +114,7 @@ class Decoder:
     def _parsed(self, target: str | Mapping[str, float]) -> Target:
         names = self._calibration.dofs
         if isinstance(target, str):
-            return parse_movement(target, self._calibration._dofs)
+            return parse_movement(target, setup_of(self._calibration).dofs)
         if not isinstance(target, Mapping):
             raise MyoloopError("the target is of the wrong kind: give a movement, or DOFs' values.")
         for name, value in target.items():
@@ -136,7 +136,7 @@ class Decoder:
     def _learn(self, counts: Counts) -> NDArray[np.void]:
         """A step at a time, so that each window is learnt before the next is decoded."""
         self._has_learnt = True
-        step, first_index = self._calibration._setup.step_samples, self._stream.next_index
+        step, first_index = self._setup.step_samples, self._stream.next_index
         decided = [self._device.feed(first_index, counts[:0])]
         start = 0
         while start < len(counts):

@@ -1,46 +1,69 @@
-"""Python's words for the values of the device's enums, taken from the C headers."""
+"""The device's enums as words. The numbers come from the C headers, and the types let mypy check
+each spelling; a test holds the two together."""
 
-from collections.abc import Iterable
-from functools import cache
+from typing import Generic, Literal, TypeVar, cast
 
 from myoloop._device._native import ffi
 
-
-@cache
-def words(c_type: str, prefix: str) -> dict[int, str]:
-    """For example {1: "no_calibration", ...}, from ML_REASON_NO_CALIBRATION and the rest."""
-    elements: dict[int, str] = ffi.typeof(c_type).elements
-    return {
-        value: name.removeprefix(prefix).lower()
-        for value, name in sorted(elements.items())
-        if name != f"{prefix}COUNT"
-    }
+W = TypeVar("W", bound=str)
 
 
-REASONS = words("ml_reason", "ML_REASON_")
-STATES = words("ml_state", "ML_STATE_")
-PHASES = words("ml_phase", "ML_PHASE_")
-METHODS = words("ml_method", "ML_METHOD_")
-DRIVERS = words("ml_driver_kind", "ML_DRIVER_")
-FAULTS = words("ml_fault", "ML_FAULT_")
-GRIPS = words("ml_grip", "ML_GRIP_")
-MODES = words("ml_mode", "ML_MODE_")
-SLOTS = words("ml_slot", "ML_SLOT_")
-TASKS = words("ml_task", "ML_TASK_")
-COACH_PHASES = words("ml_coach_phase", "ML_COACH_")
-ERRORS = words("ml_error", "ML_ERROR_")
+class Enum(Generic[W]):
+    """ML_REASON_NO_SAMPLES is "no_samples", and what only a later device has is "reason_40"."""
+
+    def __init__(self, c_type: str, prefix: str) -> None:
+        self._noun = prefix.lower()
+        self._words: dict[int, W] = {
+            value: name.removeprefix("ML_").removeprefix(f"{prefix}_").lower()
+            for value, name in sorted(ffi.typeof(c_type).elements.items())
+            if not name.endswith("_COUNT")
+        }
+        self._values = {word: value for value, word in self._words.items()}
+        self.words = tuple(self._values)
+
+    def word(self, value: int) -> W:
+        return self._words.get(value) or cast(W, f"{self._noun}_{value}")
+
+    def unless_zero(self, value: int) -> W | None:
+        return self.word(value) if value else None
+
+    def flagged(self, bits: int) -> list[W]:
+        return [word for value, word in self._words.items() if bits >> value & 1]
+
+    def value(self, word: W) -> int:
+        return self._values[word]
 
 
-def flagged(bits: int, names: Iterable[str]) -> list[str]:
-    """The names whose bits are set, the first being bit 0."""
-    return [name for i, name in enumerate(names) if bits >> i & 1]
+# fmt: off
+Button = Literal["release", "mode"]
+EventKind = Literal[
+    "loaded", "model_swapped", "training_failed", "gate", "started", "channel_left_out",
+    "channel_back", "stand_in", "fault", "fault_over", "grip", "stored", "recalled", "coaching",
+    "coached", "battery",
+]
+GuidancePhase = Literal[
+    "idle", "preparing", "relaxing", "showing", "taking", "training", "parking", "storing",
+    "giving_up",
+]
+Pause = Literal["off", "on", "for_client"]
+PortPhase = Literal["unused", "connecting", "ready", "silent", "refused"]
+Slot = Literal["current", "previous", "fitting", "settings"]
+Task = Literal["refresh", "calibrate", "restore_fitting"]
+# fmt: on
 
-
-def value_of(word: str, table: dict[int, str]) -> int:
-    return next(value for value, name in table.items() if name == word)
-
-
-def text_of(field: object) -> str:
-    """A name stored in a C struct."""
-    stored: bytes = ffi.string(field)
-    return stored.decode(errors="replace")
+AMPLITUDES = Enum[str]("ml_amplitude_kind", "AMPLITUDE")
+BUTTONS = Enum[Button]("ml_button", "BUTTON")
+DRIVERS = Enum[str]("ml_driver_kind", "DRIVER")
+ERRORS = Enum[str]("ml_error", "ERROR")
+EVENTS = Enum[EventKind]("ml_event_kind", "EVENT")
+FAULTS = Enum[str]("ml_fault", "FAULT")
+GRIPS = Enum[str]("ml_grip", "GRIP")
+GUIDANCE_PHASES = Enum[GuidancePhase]("ml_coach_phase", "COACH")
+METHODS = Enum[str]("ml_method", "METHOD")
+MODES = Enum[str]("ml_mode", "MODE")
+PAUSES = Enum[Pause]("ml_pause", "PAUSE")
+PHASES = Enum[PortPhase]("ml_phase", "PHASE")
+REASONS = Enum[str]("ml_reason", "REASON")
+SLOTS = Enum[Slot]("ml_slot", "SLOT")
+STATES = Enum[str]("ml_state", "STATE")
+TASKS = Enum[Task]("ml_task", "TASK")

@@ -1,11 +1,8 @@
 """A device's reasons, faults and events, in a user's words."""
 
-from typing import Any
-
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, setup_of
 from myoloop._device.enums import ERRORS, FAULTS, GRIPS, REASONS, SLOTS, TASKS
-from myoloop._device.movements import REST
+from myoloop._device.link.messages import Event, Status, guided_movement
 from myoloop._device.rigs.rig import ROLES
 
 _REASONS = {
@@ -48,13 +45,13 @@ PORT_FAULTS = {
     "limp": ("is limp since its power came on", "open the hand once, or move each wrist joint"),
 }
 _PLAIN_EVENTS = {
-    lib.ML_EVENT_STARTED: "started",
-    lib.ML_EVENT_MODEL_SWAPPED: "took up a new model",
-    lib.ML_EVENT_LOADED: "loaded a calibration",
-    lib.ML_EVENT_TRAINING_FAILED: "trained",
-    lib.ML_EVENT_STAND_IN: "retrained without the bad channels",
-    lib.ML_EVENT_STORED: "wrote its flash",
-    lib.ML_EVENT_COACHED: "finished what it was asked to do",
+    "started": "started",
+    "model_swapped": "took up a new model",
+    "loaded": "loaded a calibration",
+    "training_failed": "trained",
+    "stand_in": "retrained without the bad channels",
+    "stored": "wrote its flash",
+    "coached": "finished what it was asked to do",
 }
 
 
@@ -62,40 +59,38 @@ def explain_reason(reason: str) -> str:
     return _REASONS.get(reason, reason.replace("_", " "))
 
 
-def coached_movement(number: int, calibration: Calibration | None) -> str:
-    """The name of an ml_coach_status's movement."""
-    dofs = calibration._dofs if calibration else ()
-    names = [REST, *(name for dof in dofs for name in (dof.positive, dof.negative))]
-    return (names[number] if number < len(names) else None) or f"movement {number}"
+def explain_state(status: Status) -> str:
+    return f"hold: {explain_reason(status.reason)}" if status.reason else status.state
 
 
-def explain_event(event: Any, calibration: Calibration | None) -> str:
+def explain_event(event: Event, calibration: Calibration | None) -> str:
     """The calibration tells which of the signal's columns a channel is."""
     kind, subject, detail = event.kind, event.subject, event.detail
     columns = calibration.used_channels if calibration else ()
     channel = 1 + (columns[subject] if subject < len(columns) else subject)
-    failure = f" - failed: {ERRORS.get(detail, '?').replace('_', ' ')}" if detail else ""
+    failure = f" - failed: {ERRORS.word(detail).replace('_', ' ')}" if detail else ""
+    reason, fault = REASONS.word(detail), FAULTS.word(detail)
     match kind:
-        case lib.ML_EVENT_GATE:
-            return f"hold: {explain_reason(REASONS.get(detail, '?'))}" if detail else "run"
-        case lib.ML_EVENT_CHANNEL_LEFT_OUT if REASONS.get(detail) in CHANNEL_FAULTS:
-            problem, remedy = CHANNEL_FAULTS[REASONS[detail]]
+        case "gate":
+            return f"hold: {explain_reason(reason)}" if detail else "run"
+        case "channel_left_out" if reason in CHANNEL_FAULTS:
+            problem, remedy = CHANNEL_FAULTS[reason]
             return f"channel {channel} {problem}, and is left out: {remedy}"
-        case lib.ML_EVENT_CHANNEL_BACK:
+        case "channel_back":
             return f"channel {channel} is healthy again"
-        case lib.ML_EVENT_FAULT if detail in FAULTS:
-            return "the {} {}: {}".format(ROLES[subject], *PORT_FAULTS[FAULTS[detail]])
-        case lib.ML_EVENT_FAULT_OVER if detail in FAULTS:
-            return f"the {ROLES[subject]} has recovered ({FAULTS[detail].replace('_', ' ')})"
-        case lib.ML_EVENT_GRIP:
-            return f"grip: {GRIPS.get(subject, '?')}{failure}"
-        case lib.ML_EVENT_RECALLED:
-            return f"read from flash: {SLOTS.get(subject, '?')}{failure}"
-        case lib.ML_EVENT_COACHING:
-            return f"asked to {TASKS.get(subject, '?').replace('_', ' ')}{failure}"
-        case lib.ML_EVENT_COACHED if detail:
-            return f"gave up at {coached_movement(subject, calibration)}{failure}"
-        case lib.ML_EVENT_BATTERY:
+        case "fault" if fault in PORT_FAULTS:
+            return "the {} {}: {}".format(ROLES[subject], *PORT_FAULTS[fault])
+        case "fault_over":
+            return f"the {ROLES[subject]} has recovered ({fault.replace('_', ' ')})"
+        case "grip":
+            return f"grip: {GRIPS.word(subject)}{failure}"
+        case "recalled":
+            return f"read from flash: {SLOTS.word(subject)}{failure}"
+        case "coaching":
+            return f"asked to {TASKS.word(subject).replace('_', ' ')}{failure}"
+        case "coached" if detail:
+            dofs = setup_of(calibration).dofs if calibration else ()
+            return f"gave up at {guided_movement(subject, dofs)}{failure}"
+        case "battery":
             return f"the battery is {'low' if subject else 'no longer low'} ({detail / 1000:.2f} V)"
-    is_count = kind == lib.ML_EVENT_MODEL_SWAPPED
-    return _PLAIN_EVENTS.get(kind, f"event {kind}") + ("" if is_count else failure)
+    return _PLAIN_EVENTS.get(kind, kind.replace("_", " ")) + failure * (kind != "model_swapped")

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoloop._base.errors import MyoloopError, listed, quoted
-from myoloop._device._native import lib
+from myoloop._device.limits import FILTER_UNITY
 from myoloop._device.samples import Values
 
 Section = tuple[int, int, int, int, int]  # b0, b1, b2, a1, a2
 
-_UNITY = 1 << lib.ML_COEFFICIENT_BITS
 SETTLE_S = 0.5
 _HIGHEST_EDGE = 0.45  # of the rate
 _HD_FROM_HZ = 500
@@ -20,7 +19,7 @@ _JUDGED_VALUES = 4_000_000  # of a long or wide signal, every nth block tells as
 
 @dataclass(frozen=True)
 class Preset:
-    amplitude_kind: int
+    amplitude_kind: str
     step_s: float
     window_steps: int
     has_band_pass: bool = False
@@ -30,15 +29,11 @@ class Preset:
 
 
 PRESETS = {
-    "myo": Preset(lib.ML_AMPLITUDE_RMS, 0.04, 5),
-    "myo-filtered": Preset(lib.ML_AMPLITUDE_RMS, 0.04, 5, has_band_pass=True, has_notch=True),
-    "hd": Preset(
-        lib.ML_AMPLITUDE_RMS, 0.01, 10, has_band_pass=True, has_notch=True, smoothing_taps=7
-    ),
-    "hd-mav": Preset(
-        lib.ML_AMPLITUDE_RECTIFIED, 25 / 2048, 4, has_band_pass=True, envelope_filter=(2, 2.0)
-    ),
-    "envelope": Preset(lib.ML_AMPLITUDE_ENVELOPE, 0.02, 1, envelope_filter=(1, 1.5)),
+    "myo": Preset("rms", 0.04, 5),
+    "myo-filtered": Preset("rms", 0.04, 5, has_band_pass=True, has_notch=True),
+    "hd": Preset("rms", 0.01, 10, has_band_pass=True, has_notch=True, smoothing_taps=7),
+    "hd-mav": Preset("rectified", 25 / 2048, 4, has_band_pass=True, envelope_filter=(2, 2.0)),
+    "envelope": Preset("envelope", 0.02, 1, envelope_filter=(1, 1.5)),
 }
 
 
@@ -46,8 +41,10 @@ PRESETS = {
 class FrontEnd:
     """A preset at one rate, in the device's numbers."""
 
-    preset: Preset
+    preset: str
+    amplitude_kind: str
     step_samples: int
+    window_samples: int
     settle_samples: int
     band_sections: tuple[Section, ...]
     envelope_sections: tuple[Section, ...]
@@ -67,9 +64,12 @@ def design(name: str, rate_hz: float, mains_hz: int) -> FrontEnd:
     if preset.envelope_filter:
         order, corner_hz = preset.envelope_filter
         envelope = _butterworth(order, corner_hz, "lowpass", rate_hz)
+    step_samples = max(1, round(preset.step_s * rate_hz))
     return FrontEnd(
-        preset,
-        step_samples=max(1, round(preset.step_s * rate_hz)),
+        name,
+        preset.amplitude_kind,
+        step_samples,
+        window_samples=step_samples * preset.window_steps,
         settle_samples=round(SETTLE_S * rate_hz) if band else 0,
         band_sections=tuple(band),
         envelope_sections=tuple(map(_with_unit_dc_gain, envelope)),
@@ -84,14 +84,14 @@ def _butterworth(
     rows = signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos")  # type: ignore[call-overload]
     return [
         (b0, b1, b2, a1, a2)
-        for b0, b1, b2, _, a1, a2 in np.rint(rows * _UNITY).astype(int).tolist()
+        for b0, b1, b2, _, a1, a2 in np.rint(rows * FILTER_UNITY).astype(int).tolist()
     ]
 
 
 def _with_unit_dc_gain(section: Section) -> Section:
     """A slow low-pass has coefficients so small that rounding them shifts its gain."""
     b0, _, b2, a1, a2 = section
-    return b0, _UNITY + a1 + a2 - b0 - b2, b2, a1, a2
+    return b0, FILTER_UNITY + a1 + a2 - b0 - b2, b2, a1, a2
 
 
 def choose_preset(recordings: Sequence[Values], rate_hz: float) -> str:

@@ -14,7 +14,6 @@ Counts = NDArray[np.int32]  # rows x channels, as the device takes them
 HEADROOM = 8  # a recording's full scale, over the largest value in it
 LOWEST_RATE_HZ = lib.ML_MIN_RATE_MILLIHERTZ / 1000
 RATE_TOLERANCE = 0.02  # wireless sensors run a percent or so off their nominal rate
-_LONGEST_BACKLOG_S = 0.25
 
 
 def as_values(samples: ArrayLike) -> Values:
@@ -30,11 +29,6 @@ def as_values(samples: ArrayLike) -> Values:
             f" for each of 1 to {lib.ML_MAX_CHANNELS} channels."
         )
     return values
-
-
-def freshest(values: Values, rate_hz: float) -> Values:
-    """A device could not take a long backlog in one tick, and would act on its start."""
-    return values[-round(_LONGEST_BACKLOG_S * rate_hz) :]
 
 
 def peak(values: Values) -> float:

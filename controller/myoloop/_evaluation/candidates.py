@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from myoloop._base.errors import blamed_on
-from myoloop._device.enums import METHODS
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import svm
 from myoloop._evaluation.person import Person, Picks, Table, decoded
 from myoloop._training.cuts import Cut, teach
-from myoloop._training.settings import WITH_FEATURES, Method
+from myoloop._training.methods import LEARNERS, TRAITS, WITH_FEATURES
+from myoloop._training.settings import Method
 from myoloop._training.untrained import with_method
 
 SVM = "svm"
-ALL_METHODS = (*METHODS.values(), SVM)
+ALL_METHODS = (*TRAITS, SVM)
 WITH_SIGMA = (*WITH_FEATURES, SVM)
 ALL_CHANNELS = "all"
 
@@ -63,8 +63,9 @@ class Trial:
 def outputs(candidate: Candidate, trial: Trial) -> Iterator[tuple[Cut, Table]]:
     person, is_svm = trial.person, candidate.method == SVM
     training = TRAINING_SETS[candidate.training]
-    # Adaptive is anchored on the single movements, and learns the combinations as it decodes them.
-    is_taught = training.is_recorded and candidate.method == "adaptive"
+    is_taught = (
+        training.is_recorded and not is_svm and TRAITS[candidate.method].adapts_to_combinations
+    )
     recorded = person.recorded(trial.fold, training.is_recorded and not is_taught, trial.picks)
     tested = person.tested_in(trial.fold)
     with blamed_on(person.name):
@@ -88,11 +89,12 @@ def _method(candidate: Candidate, trial: Trial) -> Method:
     elif training.alphas_of == "others":
         sources = [other.recorded(None, True) for other in trial.others]
     name = "ridge" if candidate.method == SVM else candidate.method
+    is_never_cued = name in LEARNERS and not TRAITS[name].adapts_to_combinations
     return Method(
         name,
         trial.seed,
         sigma=candidate.sigma if name in WITH_FEATURES else None,
-        memory_s=0 if name == "rff" else None,  # a lesson would only be carried about
+        memory_s=0 if is_never_cued else None,
         let=training.let,
         alphas_from=sources,
     )

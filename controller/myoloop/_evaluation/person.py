@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._base.errors import MyoloopError, blamed_on
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, setup_of
+from myoloop._device.enums import STATES
+from myoloop._device.limits import FULL_INTENT
 from myoloop._device.movements import name_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import Cut, check_windows, cuts_of, play, stretches
@@ -31,7 +32,7 @@ class Person:
         settings = replace(settings, method=Method("ridge"))
         self.blank = blank_for(self.cuts, rate_hz, settings, name)
         self.settings = replace(settings, preset=self.blank.preset)
-        self.labels = {cut: cut.label(self.blank._dofs) for cut in self.cuts}
+        self.labels = {cut: cut.label(setup_of(self.blank).dofs) for cut in self.cuts}
         self._folds = self._assign_folds(most_folds)
         self.fold_count = len(set(self._folds.values()))
         self._recorded: dict[tuple[int | None, bool, Picks], Calibration] = {}
@@ -67,7 +68,7 @@ class Person:
     @property
     def untested_movements(self) -> list[str]:
         labels = dict.fromkeys(self.labels[cut] for cut in self.cuts if cut not in self._folds)
-        return [name_movement(label, self.blank._dofs) for label in labels]
+        return [name_movement(label, setup_of(self.blank).dofs) for label in labels]
 
     def tested_in(self, fold: int) -> list[Cut]:
         return [cut for cut in self.cuts if self._folds.get(cut) == fold]
@@ -103,19 +104,19 @@ class Person:
     @cached_property
     def _amplitudes(self) -> dict[Cut, Table]:
         trained = self.recorded(None, with_combinations=True)
-        device, step = VirtualDevice(trained, is_supervised=False), trained._setup.step_samples
+        device, step = VirtualDevice(trained, is_supervised=False), setup_of(trained).step_samples
         found: dict[Cut, Table] = {}
         for cut, first_index, counts in stretches(trained, self.cuts):
-            first_end = cut.span.start + trained._setup.window_samples
+            first_end = cut.span.start + setup_of(trained).window_samples
             rows, fed = [], 0
             for end in range(first_end + -first_end % step, cut.span.stop + 1, step):
                 decided = device.feed(first_index + fed, counts[fed : end - first_index])
                 fed = end - first_index
-                if len(decided) and decided[-1]["state"] == lib.ML_STATE_RUN:
+                if len(decided) and decided[-1]["state"] == STATES.value("run"):
                     rows.append(device.levels())
             device.feed(first_index + fed, counts[fed:])
             check_windows(len(rows), cut, trained)
-            found[cut] = np.array(rows, np.float64) * trained._amplitude_unit
+            found[cut] = np.array(rows, np.float64) * setup_of(trained).amplitude_unit
         return found
 
 
@@ -124,7 +125,7 @@ def decoded(trained: Calibration, cuts: Sequence[Cut], field: str) -> Iterator[t
     device = VirtualDevice(trained, is_supervised=False)
     for cut, first_index, counts in stretches(trained, cuts):
         decided = device.feed(first_index, counts)
-        is_inside = decided["end_index"] >= cut.span.start + trained._setup.window_samples
-        kept = decided[is_inside & (decided["state"] == lib.ML_STATE_RUN)]
+        is_inside = decided["end_index"] >= cut.span.start + setup_of(trained).window_samples
+        kept = decided[is_inside & (decided["state"] == STATES.value("run"))]
         check_windows(len(kept), cut, trained)
-        yield cut, kept[field][:, : len(trained.dofs)] / lib.ML_ONE
+        yield cut, kept[field][:, : len(trained.dofs)] / FULL_INTENT

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import directions, name_movement
 from myoloop._evaluation.person import Person, Table
 from myoloop._training.cuts import Cut
@@ -25,7 +26,7 @@ def score(person: Person, outputs: Sequence[tuple[Cut, Table]]) -> Scores:
     is_right = (directions(predicted) == labels).all(axis=1)
     groups = {ALL: dofs_moved >= 0, SINGLES: dofs_moved == 1, COMBINATIONS: dofs_moved > 1}
     for label in dict.fromkeys(person.labels.values()):
-        groups[name_movement(label, person.blank._dofs)] = (labels == label).all(axis=1)
+        groups[name_movement(label, setup_of(person.blank).dofs)] = (labels == label).all(axis=1)
 
     scores: Scores = {}
     if variance := labels.var(axis=0).sum():

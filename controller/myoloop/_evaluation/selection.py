@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
+from myoloop._device.calibration import setup_of
 from myoloop._evaluation.person import Person, Table
 from myoloop._evaluation.scores import label_ranges
 from myoloop._training.cuts import Cut
@@ -78,7 +79,7 @@ def _spread_evenly(units: list[Unit], count: int, person: Person) -> list[int]:
 
 
 def _units(person: Person, is_paired: bool) -> list[Unit]:
-    neighbours = person.blank._setup.neighbours[0 : len(person.blank.used_channels)]
+    neighbours = setup_of(person.blank).neighbours
     if is_paired:
         return [(i, neighbour) for i, neighbour in enumerate(neighbours) if i != neighbour]
     return [(i,) for i in range(len(neighbours))]

@@ -19,7 +19,8 @@ from myoloop._evaluation.candidates import (
 from myoloop._evaluation.person import Person, Picks
 from myoloop._evaluation.scores import Scores, score
 from myoloop._evaluation.selection import Selection, check_fits, choose
-from myoloop._training.settings import WITH_FEATURES, Method
+from myoloop._training.methods import WITH_FEATURES
+from myoloop._training.settings import Method
 
 # Nowak 2016, whose unit is volts. Here it is the total deviation, so that any sensor's will do.
 SIGMA_GRID = tuple(n / 100 for n in (*range(5, 100, 5), *range(100, 300, 10), *range(300, 601, 20)))

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from myoloop._device._native import lib
+from myoloop._device.enums import Pause
 from myoloop._device.link.device import Device
 
 Order = dict[str, Any]
@@ -27,7 +27,7 @@ class Controls:
         self._seen_s: float | None = None
         self._may_follow = False  # nothing has held the joints since the page asked for it
         self._is_following = False
-        self._was_paused = device.status().pause == lib.ML_PAUSE_ON
+        self._was_paused = device.status().pause == "on"
         self.activity: str | None = None
         self.is_stopped = self.is_paused = self.is_cancelled = False
         self.hold()
@@ -44,7 +44,7 @@ class Controls:
     def follow(self) -> None:
         with self._lock:
             if self._may_follow and self._seen_s is not None:
-                self._device.pause(lib.ML_PAUSE_OFF)
+                self._device.pause("off")
                 self.is_stopped = self._was_paused = False
                 self._is_following = True
 
@@ -55,14 +55,14 @@ class Controls:
 
     def _pause_device(self) -> None:
         is_lasting = self.is_stopped or self._was_paused
-        self._device.pause(lib.ML_PAUSE_ON if is_lasting else lib.ML_PAUSE_FOR_CLIENT)
+        self._device.pause("on" if is_lasting else "for_client")
 
-    def enforce(self, pause: int) -> None:
+    def enforce(self, pause: Pause) -> None:
         """Given the device's own, which its button, a restart or a broken link can change."""
         with self._lock:
-            if self._is_following and pause == lib.ML_PAUSE_ON:
+            if self._is_following and pause == "on":
                 self._is_following, self._was_paused = False, True
-            elif not self._is_following and pause == lib.ML_PAUSE_OFF:
+            elif not self._is_following and pause == "off":
                 self._pause_device()
 
     def pause(self) -> None:
@@ -75,7 +75,7 @@ class Controls:
             self.is_stopped = True
             self._orders.clear()
             self.pause()
-            self._device.press(lib.ML_BUTTON_RELEASE, 0)  # the page's release outranks a pause
+            self._device.press("release", 0)  # the page's release outranks a pause
 
     def resume(self) -> None:
         """The activity, and not the joints."""
@@ -124,4 +124,4 @@ class Controls:
         """A worn device goes on as it was found, unless it has been stopped."""
         with self._lock:
             if not (self.is_stopped or self._was_paused):
-                self._device.pause(lib.ML_PAUSE_OFF)
+                self._device.pause("off")

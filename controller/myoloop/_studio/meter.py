@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.feeder import Monitor
 from myoloop._device.samples import Values
 from myoloop._io.sources.source import Source
-from myoloop._session.doctor.signal import listening_calibration
+from myoloop._training.untrained import listening_calibration
 
 _PEAK_MEMORY_S = 60.0
 _LEAST_RANGE = 8  # from rest to the top, so that rest is not blown up to fill the picture
@@ -16,20 +16,17 @@ _FAULT_SHOWN_S = 2.0  # long enough to be read
 
 class Meter:
     def __init__(self, source: Source) -> None:
-        self._calibration = listening_calibration(source)
-        self._device = VirtualDevice(self._calibration)
-        self._index, self._now_s = 0, 0.0
+        self._monitor, self._now_s = Monitor(listening_calibration(source)), 0.0
         self._peak, self._quiet = 1.0, math.inf
         self._faults: dict[int, tuple[str, float]] = {}
 
     def hear(self, values: Values) -> None:
-        self._device.send_samples(self._index, self._calibration._counts(values))
-        self._index += len(values)
+        self._monitor.feed(values)
 
     def levels(self) -> list[float]:
         """From 0 to 1, on one scale for all."""
-        levels, before_s = self._device.levels(), self._now_s
-        self._now_s = self._index / self._calibration.rate_hz
+        levels, before_s = self._monitor.device.levels(), self._now_s
+        self._now_s = self._monitor.index / self._monitor.setup.rate_hz
         if (typical := float(np.median(levels))) > 0:
             self._quiet = min(self._quiet, typical)
             faded = self._peak * math.exp((before_s - self._now_s) / _PEAK_MEMORY_S)
@@ -39,8 +36,8 @@ class Meter:
 
     def faults(self) -> dict[int, str]:
         """By channel, from 0."""
-        now_s = self._index / self._calibration.rate_hz
-        found = {i: (fault, now_s) for i, (fault, _) in enumerate(self._device.health()) if fault}
+        now_s = self._monitor.index / self._monitor.setup.rate_hz
+        found = {i: (fault, now_s) for i, fault in enumerate(self._monitor.faults()) if fault}
         self._faults = {
             i: f for i, f in (self._faults | found).items() if now_s - f[1] < _FAULT_SHOWN_S
         }

@@ -6,12 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from myoloop._base.errors import MyoloopError, listed
-from myoloop._device._native import lib
 from myoloop._device.link.device import Device
 from myoloop._device.platforms.host import HostDevice
 from myoloop._device.platforms.remote import SerialDevice
+from myoloop._device.platforms.virtual import roomy_device
 from myoloop._device.rigs.rig import EMULATED, SERVO_JOINTS, Rig
-from myoloop._session.trials.loop import virtual_device
 from myoloop._session.wearing.limbs import Limbs
 
 
@@ -36,14 +35,14 @@ def open_home(
     choices = [own or limb for own, limb in ((hand, rig.hand), (wrist, rig.wrist))]
     is_default = not any(choices)
     if sys.platform != "linux" if is_default else all(c in (None, "none") for c in choices):
-        yield Home(virtual_device(), "no hand")
+        yield Home(roomy_device(), "no hand")
         return
     rig = rig.on_board([*dofs, *SERVO_JOINTS]) if is_default else rig.completed(dofs, hand, wrist)
     with Limbs(rig) as limbs, HostDevice(None, limbs.fds) as host:
-        host.pause(lib.ML_PAUSE_ON)
+        host.pause("on")
         host.set_rig(rig.for_device())
         limbs.await_handshakes(host)
-        host.pause(lib.ML_PAUSE_FOR_CLIENT)
+        host.pause("for_client")
         names = (
             f"an emulated {limb.role}"
             if limb.port == EMULATED

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import lib
+from myoloop._device.enums import EventKind
 from myoloop._device.explanations import explain_event
 from myoloop._device.movements import REST
 from myoloop._device.samples import Values
@@ -20,15 +20,14 @@ from myoloop._studio import views
 from myoloop._studio.controls import Controls
 from myoloop._studio.meter import Meter
 from myoloop._studio.platform import Home
-from myoloop._training.flashing import driven_dofs
 
 FRAME_S = 1 / 40
-_NEWS_EVENTS = (
-    lib.ML_EVENT_CHANNEL_LEFT_OUT,
-    lib.ML_EVENT_CHANNEL_BACK,
-    lib.ML_EVENT_FAULT,
-    lib.ML_EVENT_FAULT_OVER,
-    lib.ML_EVENT_BATTERY,
+_NEWS_EVENTS: tuple[EventKind, ...] = (
+    "channel_left_out",
+    "channel_back",
+    "fault",
+    "fault_over",
+    "battery",
 )
 _KEPT_NEWS = 3
 _SILENT_S = 0.5
@@ -44,7 +43,7 @@ class Screen(Onlooker):
         self, source: Source, home: Home, controls: Controls, complain: Callable[[str], None]
     ) -> None:
         self._home, self._controls, self._complain = home, controls, complain
-        self._meter, self._driven = Meter(source), driven_dofs(home.device)
+        self._meter, self._driven = Meter(source), home.device.rig().driven_dofs
         self._news: deque[str] = deque(maxlen=_KEPT_NEWS)
         self._drawn_s = self._heard_s = 0.0
         self._is_answering = True

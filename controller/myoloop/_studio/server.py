@@ -14,8 +14,8 @@ from pathlib import PurePath
 from aiohttp import WSMsgType, web
 
 from myoloop._base.errors import MyoloopError
-from myoloop._cli.control import act
 from myoloop._session.reports.folder import REPORT, TABLE
+from myoloop._session.wearing.actions import act
 from myoloop._studio.screen import FRAME_S
 from myoloop._studio.studio import Studio
 

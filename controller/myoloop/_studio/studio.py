@@ -9,7 +9,7 @@ from pathlib import Path
 from myoloop._base.errors import MyoloopError, counted
 from myoloop._base.files import make_folder
 from myoloop._base.toml_table import Table
-from myoloop._device.calibration import Calibration, load_trained
+from myoloop._device.calibration import Calibration, check_trained, load_trained, setup_of
 from myoloop._device.rigs.reader import read_rig
 from myoloop._io.sources.source import Source
 from myoloop._session.reports.folder import FittingFolder
@@ -57,8 +57,8 @@ class Studio:
         self.state: views.View = {}
         with suppress(MyoloopError):  # it may be for another sensor
             if self._worn and (found := self._worn.calibration):
-                found._check_trained()
-                found._check_signal(source.channels, source.rate_hz)
+                check_trained(found)
+                setup_of(found).check_signal(source.channels, source.rate_hz)
                 self._loop.calibration = found
         self._restate()
 

@@ -10,11 +10,10 @@ import tomli_w
 from myoloop._base.files import replace_file
 from myoloop._base.toml_table import Table
 from myoloop._base.words import tidy
-from myoloop._device._native import lib
-from myoloop._device.enums import MODES
+from myoloop._device.limits import MAX_DOFS
 from myoloop._device.rigs.reader import rig_table
 from myoloop._device.rigs.rig import Rig
-from myoloop._device.rigs.tuning import DofTuning, read_tunings, tuning_for_device, tunings_in
+from myoloop._device.rigs.tuning import DofTuning, Tuning, read_tunings
 from myoloop._studio.platform import Home
 
 
@@ -24,8 +23,8 @@ class Tuner:
         self._rig_contents = rig_table(rig_file, lambda told: None).contents if rig_file else {}
         self._source = rig.source
         own = home.device.tuning()
-        self._usual_mode = "position" if is_papers else MODES[own.mode]
-        self._tunings = tunings_in(own) | dict(rig.tunings)
+        self._usual_mode = "position" if is_papers else own.mode
+        self._tunings = own.by_dof | dict(rig.tunings)
 
     def of(self, dofs: Sequence[str]) -> dict[str, Any]:
         """As a rig's `[dofs]` has them."""
@@ -41,12 +40,11 @@ class Tuner:
 
     def apply(self, dofs: Sequence[str], *, is_for_wearing: bool = False) -> None:
         """Whatever a paper did, a prosthesis that is worn leaves bad channels out."""
-        tuning = tuning_for_device(self._kept(dofs), None)
-        tuning.is_unsupervised = self._is_papers and not is_for_wearing
-        self._device.set_tuning(tuning)
+        is_supervised = is_for_wearing or not self._is_papers
+        self._device.set_tuning(Tuning.of(self._kept(dofs), is_supervised=is_supervised))
 
     def _kept(self, dofs: Sequence[str]) -> dict[str, DofTuning]:
-        names = list(dict.fromkeys([*dofs, *self._tunings]))[: lib.ML_MAX_DOFS]
+        names = list(dict.fromkeys([*dofs, *self._tunings]))[:MAX_DOFS]
         tunings = {name: self._tunings.get(name, DofTuning()) for name in names}
         return {
             name: replace(tuning, mode=self._usual_mode) if tuning.mode == "auto" else tuning

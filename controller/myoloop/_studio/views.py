@@ -5,10 +5,9 @@ from dataclasses import fields
 from statistics import fmean
 from typing import Any
 
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
-from myoloop._device.enums import METHODS, REASONS
+from myoloop._device.calibration import Calibration, setup_of
 from myoloop._device.explanations import CHANNEL_FAULTS, explain_reason
+from myoloop._device.link.messages import Status
 from myoloop._device.movements import SWITCH_DOF, Dof, known_dofs
 from myoloop._session.reports.columns import PUBLISHED, measure_rows
 from myoloop._session.reports.fitting import Tested
@@ -17,8 +16,8 @@ from myoloop._session.trials.plan import Plan
 from myoloop._session.trials.protocols import PROTOCOLS
 from myoloop._session.trials.scene import Scene
 from myoloop._session.trials.targets import FINGERS, TESTS
-from myoloop._session.wearing.snapshot import waiting_dofs
 from myoloop._studio.records import Kept
+from myoloop._training.methods import TRAITS
 
 View = dict[str, Any]
 
@@ -32,7 +31,7 @@ def plan_view(plan: Plan) -> View:
         "protocol": plan.protocol.name.lower(),
         "test": plan.test.name,
         "movements": plan.movements,
-        "methods": [plan.settings.method.name] if plan.paper else list(METHODS.values()),
+        "methods": [plan.settings.method.name] if plan.paper else list(TRAITS),
         "protocols": sorted(plan.paper.protocols) if plan.paper else list(PROTOCOLS),
         "tests": [plan.test.name] if plan.paper else list(TESTS),
         "known_movements": [name for dof in dofs for name in dof.movements],
@@ -62,7 +61,7 @@ def calibration_view(calibration: Calibration, calibrator: Calibrator | None) ->
         "dofs": [
             {"name": dof.name}
             | {side: name if name in single else None for side, name in _sides(dof).items()}
-            for dof in calibration._dofs
+            for dof in setup_of(calibration).dofs
             if dof.name != SWITCH_DOF.name
         ],
     }
@@ -127,16 +126,16 @@ def faults_view(faults: Mapping[int, str]) -> list[View]:
     ]
 
 
-def device_view(status: Any, calibration: Calibration | None, driven: Sequence[str]) -> View:
+def device_view(status: Status, calibration: Calibration | None, driven: Sequence[str]) -> View:
     """A DOF with no joint is posed by its intent."""
-    dofs = calibration._dofs if calibration else ()
-    intent = {dof.name: round(status.intent[i] / lib.ML_ONE, 3) for i, dof in enumerate(dofs)}
-    held = {dof.name: round(status.held[i] / lib.ML_ONE, 3) for i, dof in enumerate(dofs)}
-    waiting = waiting_dofs(status, calibration).values() if calibration else ()
+    dofs = setup_of(calibration).dofs if calibration else ()
+    intent = {dof.name: round(status.intent[i], 3) for i, dof in enumerate(dofs)}
+    held = {dof.name: round(status.held[i], 3) for i, dof in enumerate(dofs)}
+    waiting = status.takeovers(dofs).values()
     return {
-        "is_paused": bool(status.pause),
-        "is_opening": status.reason == lib.ML_REASON_RELEASED,
-        "reason": explain_reason(REASONS[status.reason]) if status.reason else None,
+        "is_paused": status.pause != "off",
+        "is_opening": status.reason == "released",
+        "reason": status.reason and explain_reason(status.reason),
         "left_out_channels": status.left_out_channels,
         "waiting_for": [] if status.reason else list(dict.fromkeys(waiting)),
         "intent": intent,

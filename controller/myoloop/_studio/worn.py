@@ -1,6 +1,5 @@
 """A device that goes on after the studio: what is stored in it, and what it is left with."""
 
-from myoloop._device._native import lib
 from myoloop._device.calibration import Calibration
 from myoloop._device.link.device import Device
 from myoloop._io.sources.source import Source
@@ -15,8 +14,7 @@ class Worn:
 
     def store(self, calibration: Calibration, is_fitting: bool) -> str:
         """It must be in use, with its tuning. Returns where it went."""
-        part = lib.ML_SAVE_FITTING if is_fitting else lib.ML_SAVE_CALIBRATION
-        store(self._device, calibration, part | lib.ML_SAVE_SETTINGS)
+        store(self._device, calibration, is_fitting, with_settings=True)
         self.calibration, self._tuning = calibration, self._device.tuning()
         return self._device.name + ", as the clinic's fitting" * is_fitting
 

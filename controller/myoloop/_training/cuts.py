@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoloop._base.errors import MyoloopError, blamed_on
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, setup_of
+from myoloop._device.limits import CUED_WINDOWS
 from myoloop._device.link.device import Device
 from myoloop._device.movements import Dof, Label, parse_movement
 from myoloop._device.presets import choose_preset
@@ -76,7 +76,7 @@ def describe(cuts: Sequence[Cut], rate_hz: float, settings: Settings) -> Signal:
 def stretches(calibration: Calibration, cuts: Sequence[Cut]) -> Iterator[tuple[Cut, int, Counts]]:
     """Each cut, with the index and the samples that bring a device from the last one to its end."""
     for group in by_recording(cuts):
-        counts = calibration._counts(group[0].values)
+        counts = setup_of(calibration).counts(group[0].values)
         played = len(counts)
         for cut in group:
             if cut.span.start < played:
@@ -88,16 +88,16 @@ def stretches(calibration: Calibration, cuts: Sequence[Cut]) -> Iterator[tuple[C
 def play(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None:
     """As takes."""
     for cut, first_index, counts in stretches(calibration, cuts):
-        device.open_take(cut.label(calibration._dofs), cut.span)
+        device.open_take(cut.label(setup_of(calibration).dofs), cut.span)
         device.send_samples(first_index, counts)
         check_windows(device.status().take_windows, cut, calibration)
 
 
 def teach(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None:
     """As cued targets, for a decoder that learns while it runs."""
-    rows_at_once = lib.ML_CUED_WINDOWS * calibration._setup.step_samples
+    rows_at_once = CUED_WINDOWS * setup_of(calibration).step_samples
     for cut, first_index, counts in stretches(calibration, cuts):
-        device.cue(cut.label(calibration._dofs), cut.span)
+        device.cue(cut.label(setup_of(calibration).dofs), cut.span)
         for start in range(0, len(counts), rows_at_once):
             device.send_samples(first_index + start, counts[start : start + rows_at_once])
             device.await_job()
@@ -106,8 +106,8 @@ def teach(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None
 
 def check_windows(count: int, cut: Cut, calibration: Calibration) -> None:
     if not count:
-        needed_s = calibration._setup.window_samples / calibration.rate_hz
-        settle_s = calibration._setup.settle_samples / calibration.rate_hz
+        needed_s = setup_of(calibration).window_samples / calibration.rate_hz
+        settle_s = setup_of(calibration).settle_samples / calibration.rate_hz
         after = f", later than the first {settle_s:g} s of its file" if settle_s else ""
         raise MyoloopError(
             f"{cut.origin}: the take has no usable window: it needs at least"

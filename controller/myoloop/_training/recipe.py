@@ -4,11 +4,21 @@ tools/tune_synergy.py derives them from some of the people in three public sets 
 those of Kanoga et al. (2020 and 2021), and Aljaz Francic's myo-readings-dataset.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Kernel:
+    kernel_width: float
+    penalty: float
+
+    def stored(self) -> dict[str, float | list[float]]:
+        """Its other constants, by their names in the calibration."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Recipe(Kernel):
     kernel_width: float = 0.755
     penalty: float = 0.00653
     rest_floor: float = 0.244
@@ -39,3 +49,9 @@ class Recipe:
     entry_distance: float = 1.25
     staying_share: float = 0.456
     staying_slack: float = 3.42
+
+    def stored(self) -> dict[str, float | list[float]]:
+        fields = asdict(self)
+        del fields["kernel_width"], fields["penalty"]
+        weights = [fields.pop(f"{rank}_correlation_weight") for rank in ("near", "far")]
+        return fields | {"correlation_weights": weights}

@@ -1,21 +1,20 @@
 """What a user may choose for a new calibration."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 
 from myoloop._base.errors import MyoloopError, listed, quoted
-from myoloop._device._native import lib
+from myoloop._base.words import comma_list
 from myoloop._device.calibration import Calibration
-from myoloop._device.enums import METHODS
-from myoloop._device.movements import Dof
+from myoloop._device.limits import MAX_DOFS_AT_ONCE, MAX_FEATURES
+from myoloop._device.movements import Dof, parse_dof
 from myoloop._device.rigs.layout import Layout
 from myoloop._io.recordings.names import find_columns
-from myoloop._training.recipe import Recipe
+from myoloop._training.methods import DEFAULT_METHOD, LEARNERS, TRAITS, WITH_FEATURES
+from myoloop._training.recipe import Kernel
 
-DEFAULT_METHOD = "synergy"
-WITH_FEATURES = ("rff", "synergy")
-LEARNERS = ("adaptive", "rff")
 LET_KINDS = ("paper", "single", "multi")
 SIGMA_RANGE = (0.01, 15.0)
 
@@ -32,20 +31,18 @@ class Method:
     let: str | None = None
     alphas_from: Sequence[Calibration] = ()
     at_once: int | None = None
-    recipe: Recipe = field(default_factory=Recipe)
+    recipe: Kernel | None = None
     has_dead_zone: bool = True
     is_named: bool = field(default=False, compare=False)  # by the user, even if it is the default
 
     def __post_init__(self) -> None:
-        if self.name not in METHODS.values():
-            raise MyoloopError(
-                f"the method {quoted(self.name)} is unknown: use {listed(METHODS.values())}."
-            )
+        if self.name not in TRAITS:
+            raise MyoloopError(f"the method {quoted(self.name)} is unknown: use {listed(TRAITS)}.")
         if self.seed is None:
             raise MyoloopError("the seed cannot be None: give a whole number.")
         _check_whole("the seed", self.seed, 0, 2**32 - 1)
-        _check_whole("the number of features", self.features, 8, lib.ML_MAX_FEATURES)
-        _check_whole("the number of DOFs at once", self.at_once, 1, lib.ML_MAX_DOFS_AT_ONCE)
+        _check_whole("the number of features", self.features, 8, MAX_FEATURES)
+        _check_whole("the number of DOFs at once", self.at_once, 1, MAX_DOFS_AT_ONCE)
         if self.sigma is not None and not SIGMA_RANGE[0] <= self.sigma <= SIGMA_RANGE[1]:
             raise MyoloopError(
                 f"sigma cannot be {self.sigma:g}: use {SIGMA_RANGE[0]:g} to {SIGMA_RANGE[1]:g}."
@@ -79,7 +76,7 @@ class Method:
             )
         if self.alphas_from and not is_fitted:
             raise MyoloopError("alphas to fit need a kind: add --let single or --let multi.")
-        if (self.at_once or 1) > 1 and not self.let and self.name != "synergy":
+        if (self.at_once or 1) > 1 and not self.let and TRAITS[self.name].at_once == 1:
             raise MyoloopError(f"{self.name} makes up combinations only with LET: add --let paper.")
 
 
@@ -123,3 +120,35 @@ class Settings:
 def _check_whole(what: str, value: int | None, lowest: int, highest: int) -> None:
     if value is not None and not (isinstance(value, Integral) and lowest <= value <= highest):
         raise MyoloopError(f"{what} cannot be {value}: use {lowest} to {highest}.")
+
+
+def _picks(text: str) -> list[int]:
+    picks: list[int] = []
+    for item in comma_list(text) or [""]:
+        found = re.fullmatch(r"(\d{1,4})(?:\s*-\s*(\d{1,4}))?", item)
+        first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
+        if not 1 <= first <= last:
+            raise MyoloopError(f"--channels cannot have {quoted(item)}: count from 1, as in 1-4,7.")
+        picks += range(first - 1, last)
+    return picks
+
+
+def settings_from(
+    method: Method,
+    preset: str | None,
+    mains_hz: int,
+    dofs: Sequence[str],
+    channels: str | None,
+    layout: Layout,
+) -> Settings:
+    """As a user types them."""
+    has_names = channels is not None and not re.fullmatch(r"[\d\s,-]*", channels)
+    return Settings(
+        method,
+        preset=preset and preset.lower(),
+        mains_hz=mains_hz,
+        declared_dofs=[parse_dof(text) for text in dofs],
+        layout=layout,
+        picks=None if channels is None or has_names else _picks(channels),
+        named_picks=channels if has_names else None,
+    )

@@ -1,16 +1,15 @@
 """Plays recorded takes to a device, and reads back what it trained."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
-from myoloop._base.errors import blamed_on, undone_on_failure
+from myoloop._base.errors import blamed_on
 from myoloop._device.calibration import Calibration
-from myoloop._device.link.device import Device
 from myoloop._device.movements import Dof, dofs_in_use, known_dofs
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import Cut, cuts_of, describe, play
-from myoloop._training.settings import DEFAULT_METHOD, Method, Settings
+from myoloop._training.methods import DEFAULT_METHOD
+from myoloop._training.settings import Method, Settings
 from myoloop._training.takes import Gathered, Take, gather
 from myoloop._training.untrained import blank_calibration
 
@@ -69,25 +68,3 @@ def blank_for(cuts: Sequence[Cut], rate_hz: float, settings: Settings, origin: s
         dofs = dofs_in_use(labels, known)
         signal = describe(cuts, rate_hz, settings)
     return blank_calibration(signal, dofs, len(labels), settings)
-
-
-def train_in(device: Device, blank: Calibration, takes: Sequence[Take]) -> Calibration:
-    """Train a device that may be in use."""
-    with restored_on_failure(device):
-        device.upload(blank)
-        play(device, blank, cuts_of(takes, blank.rate_hz))
-        return device.train()
-
-
-@contextmanager
-def restored_on_failure(device: Device) -> Iterator[Calibration | None]:
-    """Gives the calibration that the device has, which it gets back if the block fails."""
-    previous = device.calibration_in_use()
-
-    def put_back() -> None:
-        if previous:
-            device.await_idle()
-            device.upload(previous)
-
-    with undone_on_failure(put_back):
-        yield previous

@@ -1,17 +1,39 @@
 """Calibrations for a device to train: empty ones, and ones with another's records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
-from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration, aligned_memory
-from myoloop._device.movements import SWITCH_DOF, Dof
+from myoloop._base.errors import MyoloopError
+from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.image import untrained_image
+from myoloop._device.limits import (
+    BOARD_BYTES,
+    BOARD_CHANNELS,
+    MAX_DOFS_AT_ONCE,
+    MAX_MOVEMENTS,
+    MAX_SMOOTHING_TAPS,
+    MAX_WINDOWS,
+)
+from myoloop._device.movements import (
+    REST,
+    STANDARD_DOFS,
+    SWITCH_DOF,
+    Dof,
+    dofs_in_use,
+    known_dofs,
+    name_movement,
+    parse_movement,
+)
 from myoloop._device.presets import PRESETS, design
 from myoloop._device.samples import check_rate, scale_log2_for
-from myoloop._training.methods import BOARD_CHANNELS, apply_method
+from myoloop._device.setup import MethodSetup, Setup
+from myoloop._io.sources.source import Source
+from myoloop._training.alphas import fit_alphas, general_alphas, labelled_blends
+from myoloop._training.methods import TRAITS
 from myoloop._training.settings import Method, Settings
 
+_UNUSUAL_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
+_DEAD_ZONE, _FULL_OUTPUT = 0.2, 0.85
 _USUAL_CAPACITY = 16  # leaves a board room for further movements, such as combinations
 
 
@@ -33,65 +55,82 @@ def blank_calibration(
     front_end = design(preset, signal.rate_hz, settings.mains_hz)
     picks = settings.picks_among(signal.channels)
     spare_capacity = _USUAL_CAPACITY if len(picks) <= BOARD_CHANNELS else 2
-    fields = {
-        "rate_millihertz": round(signal.rate_hz * 1000),
-        "channel_count": len(picks),
-        "source_channels": signal.channels,
-        "step_samples": front_end.step_samples,
-        "window_samples": front_end.step_samples * front_end.preset.window_steps,
-        "settle_samples": front_end.settle_samples,
-        "scale_log2": scale_log2_for(signal.full_scale),
-        "amplitude_kind": front_end.preset.amplitude_kind,
-        "band_sections": len(front_end.band_sections),
-        "envelope_sections": len(front_end.envelope_sections),
-        "mains_hz": settings.mains_hz,
-        "dof_count": len(dofs),
-        "switch_dofs": sum((dof.name == SWITCH_DOF.name) << i for i, dof in enumerate(dofs)),
-        "movement_capacity": max(movement_count, spare_capacity),
-        "preset": preset.encode(),
-        "sections": front_end.band_sections + front_end.envelope_sections,
-        "dofs": [(d.name.encode(), d.positive.encode(), (d.negative or "").encode()) for d in dofs],
-        "neighbours": settings.layout.neighbours_among(picks, signal.channels),
-        "picks": picks,
-    }
-    setup = ffi.new("ml_setup *", fields)
-    blends = apply_method(setup, settings.method, dofs, front_end.preset.smoothing_taps)
-    return _Draft(setup, blends).sealed()
+    setup = Setup(
+        **vars(front_end),
+        rate_millihertz=round(signal.rate_hz * 1000),
+        source_channels=signal.channels,
+        picks=tuple(picks),
+        scale_log2=scale_log2_for(signal.full_scale),
+        neighbours=tuple(settings.layout.neighbours_among(picks, signal.channels)),
+        mains_hz=settings.mains_hz,
+        dofs=tuple(dofs),
+        movement_capacity=max(movement_count, spare_capacity),
+    )
+    return Calibration(untrained_image(_set_up_for(setup, settings.method)))
+
+
+def usual_movements(declared: Sequence[Dof]) -> list[str]:
+    dofs = (dof for dof in reversed(known_dofs(declared)) if dof not in _UNUSUAL_DOFS)
+    return [name for dof in dofs for name in dof.movements]
+
+
+def prepare(
+    source: Source | Signal, movements: Sequence[str] | None, settings: Settings
+) -> tuple[Calibration, list[str]]:
+    """The untrained calibration, and one lap of takes: rest, and then each movement."""
+    known = known_dofs(settings.declared_dofs)
+    if movements is None:
+        movements = usual_movements(settings.declared_dofs)
+    labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
+    dofs = dofs_in_use(labels, known)
+    if not source.full_scale:
+        raise MyoloopError("the signal is all zero: check the electrodes.")
+    signal = Signal(source.rate_hz, source.channels, source.full_scale, source.preset)
+    lap = [name_movement(label, known) for label in labels]
+    return blank_calibration(signal, dofs, len(labels), settings), lap
+
+
+def listening_calibration(signal: Signal | Source, mains_hz: int = 50) -> Calibration:
+    """With which a device measures and judges every channel, and so takes any hum for a fault."""
+    signal = Signal(signal.rate_hz, signal.channels, signal.full_scale or 1, signal.preset)
+    return blank_calibration(signal, STANDARD_DOFS, 2, Settings(Method("ridge"), mains_hz=mains_hz))
 
 
 def with_method(calibration: Calibration, method: Method) -> Calibration:
     """An untrained calibration of the same takes, for another method."""
-    setup = ffi.new("ml_setup *", calibration._setup[0])
-    taps = PRESETS.get(calibration.preset, PRESETS["myo"]).smoothing_taps
-    draft = _Draft(setup, apply_method(setup, method, calibration._dofs, taps))
-    draft.copy_part("baselines", calibration)
-    return draft.sealed()
+    image = image_of(calibration)
+    return Calibration(image.with_setup(_set_up_for(image.setup, method)))
 
 
 def with_capacity(calibration: Calibration, movement_count: int) -> Calibration:
-    """The same calibration, with records for at least so many movements."""
-    setup = ffi.new("ml_setup *", calibration._setup[0])
-    setup.movement_capacity = max(setup.movement_capacity, movement_count)
-    draft = _Draft(setup, [])
-    draft.copy_part("blends", calibration)
-    return draft.sealed()
+    return Calibration(image_of(calibration).with_capacity(movement_count))
 
 
-class _Draft:
-    def __init__(self, setup: Any, blends: Sequence[object]) -> None:
-        if not lib.ml_setup_is_valid(setup):
-            raise ValueError("the device refuses this setup")
-        self._size = lib.ml_calibration_size(setup)
-        self._image = aligned_memory(self._size)
-        lib.ml_calibration_create(self._image, setup)
-        self._view = lib.ml_calibration_view(self._image)
-        self._view.blends[0 : len(blends)] = blends
-
-    def copy_part(self, first_part: str, source: Calibration) -> None:
-        """Copies all of the source's image from this part on."""
-        start = ffi.cast("uint8_t *", getattr(source._view, first_part))
-        ffi.memmove(getattr(self._view, first_part), start, source._image + source._size - start)
-
-    def sealed(self) -> Calibration:
-        lib.ml_calibration_seal(ffi.addressof(self._view))
-        return Calibration(bytes(ffi.buffer(self._image, self._size)))
+def _set_up_for(setup: Setup, method: Method) -> Setup:
+    traits = TRAITS[method.name]
+    kernel = (method.recipe or traits.kernel) if traits.kernel else None
+    blends = fit_alphas(method.alphas_from, method.let == "multi") if method.alphas_from else {}
+    memory_s = (traits.memory_s or 0) if method.memory_s is None else method.memory_s
+    has_dead_zone = method.has_dead_zone and not traits.averaging_s
+    chosen = MethodSetup(
+        method.name,
+        method.seed,
+        smoothing_taps=min(round(traits.averaging_s / setup.step_s), MAX_SMOOTHING_TAPS)
+        if traits.averaging_s
+        else PRESETS.get(setup.preset, PRESETS["myo"]).smoothing_taps,
+        dead_zone=_DEAD_ZONE if has_dead_zone else 0,
+        full_output=_FULL_OUTPUT if has_dead_zone else 1,
+        uses_let=bool(method.let),
+        dofs_at_once=method.at_once or (MAX_DOFS_AT_ONCE if method.let else traits.at_once),
+        alphas=list(general_alphas(blends).values()),
+        blends=list(labelled_blends(blends, setup.dofs))[:MAX_MOVEMENTS],
+        kernel_width=(method.sigma or kernel.kernel_width) if kernel else 0,
+        penalty=kernel.penalty if kernel else 0,
+        memory_updates=round(min(memory_s / setup.step_s, MAX_WINDOWS)),
+        recipe=kernel.stored() if kernel else {},
+    )
+    counts = [method.features] if method.features else traits.feature_counts or [0]
+    setups = [replace(setup, method=replace(chosen, feature_count=count)) for count in counts]
+    # It gives up some features if that is what it takes to be worn.
+    worn = (s for s in setups if len(s.picks) <= BOARD_CHANNELS and s.device_bytes <= BOARD_BYTES)
+    return next(worn, setups[0])

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, image_of, setup_of
+from myoloop._device.limits import MAX_MOVEMENTS
 from myoloop._device.link.device import Device
 from myoloop._device.movements import Label, known_dofs, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._device.records import Shown
+from myoloop._device.records import Record
 from myoloop._device.samples import peak
 from myoloop._training.cuts import Cut, cuts_of, play, teach
+from myoloop._training.methods import LEARNERS
 from myoloop._training.takes import Take, gather
 from myoloop._training.untrained import with_capacity
 
@@ -23,7 +24,7 @@ _FAINTEST_SHARE = 0.5  # their highest sample, against the amplitude of the weak
 
 @dataclass(frozen=True)
 class Removal:
-    shown: Shown
+    shown: Record
     take: int | None  # None is all of them
 
 
@@ -56,7 +57,7 @@ def update(
     and `forget_cues` drops all that was learnt that way before.
     """
     change = plan(calibration, redo, drop, refresh, adapt, forget_cues)
-    gathered = gather(takes, calibration.rate_hz, calibration._dofs)
+    gathered = gather(takes, calibration.rate_hz, setup_of(calibration).dofs)
     cuts = cuts_of(gathered.takes, calibration.rate_hz)
     roomy = prepared(calibration, cuts, change)
     return update_in(VirtualDevice(roomy), roomy, cuts, change)
@@ -78,10 +79,10 @@ def plan(
         raise MyoloopError(
             "adapting keeps no takes, so it cannot redo or refresh: do one at a time."
         )
-    if is_lesson and not calibration._setup.memory_updates:
+    if is_lesson and not setup_of(calibration).method.memory_updates:
         raise MyoloopError(
             f"this {calibration.method} calibration does not learn from cues: add the takes"
-            " plainly, or train with the method adaptive or rff."
+            f" plainly, or train with the method {listed(LEARNERS)}."
         )
     return Change(redone, dropped, is_refresh, is_lesson, forgets_lesson or is_refresh)
 
@@ -89,7 +90,7 @@ def plan(
 def _removal(calibration: Calibration, text: str) -> Removal:
     name, colon, number = text.partition(":")
     label = label_in(calibration, name)
-    shown = next((shown for shown in calibration._shown if shown.label == label), None)
+    shown = next((shown for shown in image_of(calibration).records if shown.label == label), None)
     if shown is None:
         raise MyoloopError(
             f"the calibration has no takes of {quoted(name)}: use {listed(calibration.movements)}."
@@ -102,9 +103,11 @@ def _removal(calibration: Calibration, text: str) -> Removal:
 
 def label_in(calibration: Calibration, movement: str) -> Label:
     try:
-        return parse_movement(movement, calibration._dofs)
+        return parse_movement(movement, setup_of(calibration).dofs)
     except MyoloopError:
-        parse_movement(movement, [*known_dofs(()), *calibration._dofs])  # is it a mere slip?
+        parse_movement(
+            movement, [*known_dofs(()), *setup_of(calibration).dofs]
+        )  # is it a mere slip?
         raise MyoloopError(
             f"{quoted(movement)} needs a DOF besides the calibration's"
             f" {listed(calibration.dofs, 'and')}: calibrate anew to add one."
@@ -112,11 +115,9 @@ def label_in(calibration: Calibration, movement: str) -> Label:
 
 
 def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibration:
-    count = len({*labels, *(shown.label for shown in calibration._shown)})
-    if count > lib.ML_MAX_MOVEMENTS:
-        raise MyoloopError(
-            f"there would be {count} movements: keep at most {lib.ML_MAX_MOVEMENTS}."
-        )
+    count = len({*labels, *(shown.label for shown in image_of(calibration).records)})
+    if count > MAX_MOVEMENTS:
+        raise MyoloopError(f"there would be {count} movements: keep at most {MAX_MOVEMENTS}.")
     return with_capacity(calibration, count)
 
 
@@ -128,14 +129,16 @@ def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> C
     for cut in cuts:
         with blamed_on(cut.origin):
             labels.add(label_in(calibration, cut.movement))
-            calibration._check_signal(cut.values.shape[1])
-            if doubt := calibration._unit_doubt(cut.values[cut.span.start : cut.span.stop]):
+            setup_of(calibration).check_signal(cut.values.shape[1])
+            if doubt := setup_of(calibration).unit_doubt(
+                cut.values[cut.span.start : cut.span.stop]
+            ):
                 raise MyoloopError(doubt)
     _check_strength(calibration, cuts)
     needed = [removal.shown for removal in change.redone]
     if change.is_refresh:  # a movement that kept its old takes would outweigh all the others
         dropped = [removal.shown for removal in change.dropped if removal.take is None]
-        needed += [shown for shown in calibration._shown if shown not in dropped]
+        needed += [shown for shown in image_of(calibration).records if shown not in dropped]
     if missing := dict.fromkeys(shown.name for shown in needed if shown.label not in labels):
         raise MyoloopError(
             f"the new takes lack {listed(missing, 'and')}: add a take of each, or drop it (--drop)."
@@ -144,9 +147,13 @@ def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> C
 
 
 def _check_strength(calibration: Calibration, cuts: Sequence[Cut]) -> None:
-    moving = [cut for cut in cuts if any(cut.label(calibration._dofs))]
-    spans = [calibration._used(cut.values[cut.span.start : cut.span.stop]) for cut in moving]
-    weakest = min((s.mean_amplitudes.max() for s in calibration._shown if any(s.label)), default=0)
+    moving = [cut for cut in cuts if any(cut.label(setup_of(calibration).dofs))]
+    spans = [
+        setup_of(calibration).picked(cut.values[cut.span.start : cut.span.stop]) for cut in moving
+    ]
+    weakest = min(
+        (s.mean_amplitudes.max() for s in image_of(calibration).records if any(s.label)), default=0
+    )
     if spans and max(map(peak, spans)) < _FAINTEST_SHARE * weakest:
         raise MyoloopError(
             "the new takes are far weaker than any of the calibration's: use the unit and gain that"
@@ -162,7 +169,7 @@ def update_in(
     if change.is_refresh:
         _fade(device, calibration, cuts, change)
     if change.forgets_lesson:
-        device.forget(lib.ML_FORGET_LESSON)
+        device.forget_cues()
     (teach if change.is_lesson else play)(device, calibration, cuts)
     return device.train()
 
@@ -171,20 +178,20 @@ def _remove(device: Device, removals: Sequence[Removal]) -> None:
     wholly = {removal.shown.label for removal in removals if removal.take is None}
     for label, take in dict.fromkeys((removal.shown.label, removal.take) for removal in removals):
         if take is None:
-            device.forget(lib.ML_FORGET_WINDOWS, label, 0)
+            device.fade(label, 0)
         elif label not in wholly:
-            device.forget(lib.ML_FORGET_TAKE, label, take)
+            device.forget_take(label, take)
 
 
 def _fade(device: Device, calibration: Calibration, cuts: Sequence[Cut], change: Change) -> None:
-    setup = calibration._setup
+    setup = setup_of(calibration)
     new_windows: Counter[Label] = Counter()
     for cut in cuts:
         windows = (len(cut.span) - setup.window_samples) // setup.step_samples + 1
-        new_windows[cut.label(calibration._dofs)] += windows
+        new_windows[cut.label(setup_of(calibration).dofs)] += windows
     removals = [*change.redone, *change.dropped]
-    for shown in calibration._shown:
+    for shown in image_of(calibration).records:
         gone = {removal.take for removal in removals if removal.shown.label == shown.label}
         if shown.label in new_windows and None not in gone and set(shown.takes) - gone:
             kept = min(max(round(_OLD_SHARE * new_windows[shown.label]), 1), 2**16 - 1)
-            device.forget(lib.ML_FORGET_WINDOWS, shown.label, kept)
+            device.fade(shown.label, kept)

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device._native import lib
-from myoloop._device.samples import Values
-from myoloop._io.sources.source import Source
+from myoloop import Source
+from myoloop._internal.device import TICK_MS, Values, setup_of
 from myoloop_sim.bench.subjects import Subject
 
-TICK_NS: int = lib.ML_TICK_MS * 1_000_000
+TICK_NS = TICK_MS * 1_000_000
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, however few are taken
 
@@ -30,7 +29,7 @@ class StampedSource(Source):
     ) -> None:
         calibration, signal = subject.calibration, subject.signal
         self.rate_hz, self.channels = calibration.rate_hz, calibration.channels
-        self.full_scale, self.preset = calibration._full_scale, calibration.preset
+        self.full_scale, self.preset = setup_of(calibration).full_scale, calibration.preset
         self._steps = np.split(signal, len(signal) // subject.step_rows)
         self._step_ns = 1e9 * subject.step_s
         self._clock_ns, self._sleep = clock_ns, sleep

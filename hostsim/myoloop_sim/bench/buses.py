@@ -4,11 +4,10 @@ rig's baud rate, since a pty has none."""
 import math
 from dataclasses import dataclass
 
-from myoloop._base.errors import MyoloopError
-from myoloop._device._native import lib
-from myoloop._device.rigs.rig import ROLES, Limb, Rig
+from myoloop import MyoloopError
+from myoloop._internal.device import ROLES, TICK_MS, TICK_S, Limb, Rig, setup_of
 from myoloop_sim.bench.subjects import Subject
-from myoloop_sim.prosthesis import TICK_S, Cable, Prosthesis, emulators_of
+from myoloop_sim.prosthesis import Cable, Prosthesis, emulators_of
 
 _BITS_PER_BYTE = 10  # with a start and a stop bit
 _TIGHT_SHARE = 0.8  # the rest is for an adapter's delay and the replies' own
@@ -30,10 +29,10 @@ class BusLoad:
     def warning(self, role: str) -> str | None:
         needs = (
             f"the {role}'s bus needs {self.round_ms:.1f} ms a round at {self.baud} baud, of a"
-            f" {lib.ML_TICK_MS} ms tick"
+            f" {TICK_MS} ms tick"
         )
         if self.round_ticks > 1:
-            every_ms = self.round_ticks * lib.ML_TICK_MS
+            every_ms = self.round_ticks * TICK_MS
             return f"{needs}, so its goals come {every_ms} ms apart at best: raise its baud rate."
         if self.load_percent > 100 * _TIGHT_SHARE:
             return f"{needs}, which leaves little for an adapter's delay: raise its baud rate."
@@ -65,21 +64,20 @@ def bus_loads(subject: Subject, rig: Rig) -> dict[str, BusLoad]:
 def _rounds(subject: Subject, rig: Rig) -> list[list[tuple[int, int]]]:
     """For each port, the sizes of each command after the handshake, and of its replies."""
     calibration = subject.calibration
-    prosthesis = Prosthesis(emulators_of(rig), memory_bytes=lib.ml_device_size(calibration._setup))
+    prosthesis = Prosthesis(emulators_of(rig), memory_bytes=setup_of(calibration).device_bytes)
     cables = {port: _CountingCable(cable.emulator) for port, cable in prosthesis.cables.items()}
     prosthesis.cables.update(cables)
-    lib.ml_device_load(prosthesis.pointer, calibration._image, calibration._size)
-    prosthesis.set_tuning(rig.tuning_for_device())
-    prosthesis.set_rig(rig.for_device())
-    rows, fed = calibration._counts(subject.signal), 0
+    prosthesis.native.load(calibration)
+    prosthesis.use_rig(rig)
+    rows, fed = setup_of(calibration).counts(subject.signal), 0
     rounds: list[list[tuple[int, int]]] = [[] for _ in ROLES]
     while fed < len(rows):
         due = round((prosthesis.now_s + TICK_S) * calibration.rate_hz)
         prosthesis.send_samples(fed, rows[fed:due])
-        fed, before = due, lib.ml_device_status(prosthesis.pointer)
+        fed, before = due, prosthesis.native.status()
         prosthesis.tick()
         for port, cable in cables.items():
-            if before.ports[port].phase == lib.ML_PHASE_READY and cable.last_sent:
+            if before.ports[port].phase == "ready" and cable.last_sent:
                 rounds[port].append((len(cable.last_sent), cable.reply_bytes))
     return rounds
 
@@ -94,6 +92,6 @@ def _load(limb: Limb, command_bytes: int, reply_bytes: int) -> BusLoad:
         reply_bytes,
         command_ms=command_bytes * byte_ms,
         round_ms=round_ms,
-        load_percent=100 * round_ms / lib.ML_TICK_MS,
-        round_ticks=math.ceil(round_ms / lib.ML_TICK_MS),
+        load_percent=100 * round_ms / TICK_MS,
+        round_ticks=math.ceil(round_ms / TICK_MS),
     )

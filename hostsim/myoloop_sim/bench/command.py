@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from myoloop._base.errors import MyoloopError, listed, quoted
-from myoloop._cli import options
-from myoloop._cli.messages import say, warn
+from myoloop import MyoloopError
+from myoloop._internal.base import comma_list, listed, quoted, say, warn
+from myoloop._internal.commands import options
 
 _USUAL_PARTS = ("update", "bus", "loop")
 _PARTS = (*_USUAL_PARTS, "compare", "myo")
@@ -41,8 +41,8 @@ def bench(
     """Time the decoder and the loop here, on emulated limbs."""
     import json
 
-    from myoloop._base.files import replace_file
-    from myoloop._device.calibration import load_trained
+    from myoloop._internal.base import replace_file
+    from myoloop._internal.device import load_trained
     from myoloop_sim.bench.session import measure
     from myoloop_sim.bench.tables import tables
 
@@ -65,7 +65,7 @@ def bench(
 
 
 def _checked_parts(text: str) -> list[str]:
-    parts = options.comma_list(text.lower()) or [""]
+    parts = comma_list(text.lower()) or [""]
     for part in parts:
         if part not in _PARTS:
             raise MyoloopError(f"--only cannot have {quoted(part)}: use {listed(_PARTS)}.")
@@ -73,7 +73,7 @@ def _checked_parts(text: str) -> list[str]:
 
 
 def _check_histogram(path: Path, parts: Sequence[str]) -> None:
-    from myoloop._base.files import check_replaceable
+    from myoloop._internal.base import check_replaceable
 
     if not {"loop", "compare"} & set(parts):
         raise MyoloopError("--histogram has nothing to draw: add loop or compare to --only.")

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
-from typing import Any
 
 import numpy as np
 
-from myoloop._device._native import lib
-from myoloop._device.decoding import decode
+from myoloop import decode
+from myoloop._internal.device import FILTER_UNITY, TICK_MS, setup_of
 from myoloop_sim.bench.buses import BusLoad
 from myoloop_sim.bench.spread import Spread
 from myoloop_sim.bench.subjects import Subject
@@ -38,18 +37,15 @@ class StepResponse:
 
 
 def delay(subject: Subject, arrival_to_write_us: Spread, bus: BusLoad) -> Delay:
-    setup, sample_ms = subject.calibration._setup, 1000 / subject.calibration.rate_hz
-    band_end = setup.band_sections
-    band = setup.sections[0:band_end]
-    envelope = setup.sections[band_end : band_end + setup.envelope_sections]
+    setup, sample_ms = setup_of(subject.calibration), 1000 / subject.calibration.rate_hz
     window_ms = sample_ms * (
         (setup.window_samples - 1) / 2
         + setup.step_samples / 2  # on average, until the window next steps
-        + _group_delay_samples(band, min(_STRONGEST_HZ * sample_ms / 1000, 0.25))
-        + _group_delay_samples(envelope, 0.0)
+        + _group_delay_samples(setup.band_sections, min(_STRONGEST_HZ * sample_ms / 1000, 0.25))
+        + _group_delay_samples(setup.envelope_sections, 0.0)
     )
-    smoothing_ms = sample_ms * setup.step_samples * (setup.smoothing_taps - 1) / 2
-    busy_ms = (bus.round_ticks - 1) * lib.ML_TICK_MS  # the longest wait for the last round to end
+    smoothing_ms = sample_ms * setup.step_samples * (setup.method.smoothing_taps - 1) / 2
+    busy_ms = (bus.round_ticks - 1) * TICK_MS  # the longest wait for the last round to end
     tick_ms, wire_ms = arrival_to_write_us.p50 / 1000, bus.command_ms + busy_ms / 2
     tails_ms = (us / 1000 + bus.command_ms + busy_ms for us in astuple(arrival_to_write_us)[1:])
     return Delay(
@@ -62,7 +58,7 @@ def delay(subject: Subject, arrival_to_write_us: Spread, bus: BusLoad) -> Delay:
     )
 
 
-def _group_delay_samples(sections: Iterable[Any], cycles_per_sample: float) -> float:
+def _group_delay_samples(sections: Iterable[tuple[int, ...]], cycles_per_sample: float) -> float:
     lags = np.arange(3)
     turns = np.exp(-2j * np.pi * cycles_per_sample * lags)
 
@@ -70,8 +66,7 @@ def _group_delay_samples(sections: Iterable[Any], cycles_per_sample: float) -> f
         terms = np.array(coefficients) * turns
         return float((terms @ lags / terms.sum()).real)
 
-    unity = 1 << lib.ML_COEFFICIENT_BITS
-    return sum(lag(s.b0, s.b1, s.b2) - lag(unity, s.a1, s.a2) for s in sections)
+    return sum(lag(*s[:3]) - lag(FILTER_UNITY, *s[3:]) for s in sections)
 
 
 def step_response(subject: Subject) -> StepResponse | None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from myoloop._device._native import lib
+from myoloop._internal.device import TICK_MS
 from myoloop_sim.bench.loops import ORDINARY, PYTHON, REAL_TIME, LoopTiming
 
 _COLOURS = {REAL_TIME: "C0", ORDINARY: "C2", PYTHON: "C1"}
@@ -15,14 +15,14 @@ _BINS = 70
 
 def histogram_png(timings: Sequence[LoopTiming]) -> bytes:
     loads = list(dict.fromkeys(timing.load for timing in timings))
-    tick_us = 1000 * lib.ML_TICK_MS
+    tick_us = 1000 * TICK_MS
     edges_us = np.geomspace(1, 2 * max(tick_us, *(t.lateness_us.worst for t in timings)), _BINS)
     figure = Figure((9, 1 + 2.2 * len(loads)), layout="constrained")
     panels = figure.subplots(len(loads), sharex=True, sharey=True, squeeze=False)[:, 0]
     for axes, load in zip(panels, loads, strict=True):
         for timing in (timing for timing in timings if timing.load == load):
             axes.stairs(
-                np.histogram(timing._each_lateness_us.clip(min=1), edges_us)[0],
+                np.histogram(timing.each_lateness_us.clip(min=1), edges_us)[0],
                 edges_us,
                 fill=True,
                 alpha=0.55,

@@ -7,10 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device._native import lib
-from myoloop._device.platforms.host import HostDevice, Tracing
-from myoloop._device.rigs.rig import ROLES, Rig
-from myoloop._session.wearing.wearing import Wearing
+from myoloop._internal.device import LATE_US, ROLES, HostDevice, Rig, Tracing, setup_of
+from myoloop._internal.session import Wearing
 from myoloop_sim.bench.arrivals import TICK_NS, StampedSource, waits_us
 from myoloop_sim.bench.loads import LOADS
 from myoloop_sim.bench.spread import Spread
@@ -31,7 +29,7 @@ class LoopTiming:
     lateness_us: Spread
     held_ticks: int | None = None  # in which the gate held the joints
     arrival_to_write_us: dict[str, Spread] = field(default_factory=dict)  # by limb
-    _each_lateness_us: NDArray[np.float64] = field(kw_only=True)
+    each_lateness_us: NDArray[np.float64] = field(kw_only=True)
 
 
 def priority_refusal() -> str | None:
@@ -41,7 +39,7 @@ def priority_refusal() -> str | None:
 
 def time_real_loop(subject: Subject, rig: Rig, loop: str, load: str, seconds: float) -> LoopTiming:
     """All that `run` does between its sensor and its ports."""
-    setup, source = subject.calibration._setup, StampedSource(subject)
+    setup, source = setup_of(subject.calibration), StampedSource(subject)
     tracing = Tracing(_ticks_in(seconds) + _SPARE_TICKS, wants_priority=loop == REAL_TIME)
     with Wearing(subject.calibration, source, rig, tracing=tracing) as wearing:
         time.sleep((setup.settle_samples + setup.window_samples) / source.rate_hz + subject.step_s)
@@ -100,10 +98,10 @@ def _timing(
         loop,
         load,
         ticks=len(lateness_us),
-        late_ticks=int(np.count_nonzero(lateness_us > lib.ML_HOST_LATE_US)),
+        late_ticks=int(np.count_nonzero(lateness_us > LATE_US)),
         missed_ticks=int((lateness_ns // TICK_NS).sum()),
         lateness_us=Spread.of(lateness_us),
         held_ticks=held_ticks,
         arrival_to_write_us=waits,
-        _each_lateness_us=lateness_us,
+        each_lateness_us=lateness_us,
     )

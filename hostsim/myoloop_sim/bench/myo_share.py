@@ -12,9 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError
-from myoloop._device.calibration import Calibration
-from myoloop._device.rigs.rig import Rig
+from myoloop import Calibration, MyoloopError
+from myoloop._internal.device import Rig
 from myoloop_sim.hands import EMULATORS, PtyServer
 from myoloop_sim.sensors.bluez_bus import ADDRESS_VARIABLE
 from myoloop_sim.source import LiveWearer

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from myoloop_sim.bench.buses import BusLoad
 from myoloop_sim.bench.delays import Delay, StepResponse
 from myoloop_sim.bench.loads import BUSY_THREAD
@@ -43,7 +45,7 @@ class Results:
 def _tidy(value: Any) -> Any:
     match value:
         case dict():
-            return {key: _tidy(item) for key, item in value.items() if not key.startswith("_")}
+            return {key: _tidy(v) for key, v in value.items() if not isinstance(v, np.ndarray)}
         case list():
             return list(map(_tidy, value))
         case float():

@@ -6,12 +6,9 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError, blamed_on
-from myoloop._cli.messages import warn
-from myoloop._device.calibration import Calibration
-from myoloop._device.platforms.host import PRIORITY_REMEDY, has_host_home
-from myoloop._device.rigs.reader import read_rig
-from myoloop._device.rigs.rig import SERVO_JOINTS, Rig
+from myoloop import Calibration, MyoloopError
+from myoloop._internal.base import blamed_on, warn
+from myoloop._internal.device import PRIORITY_REMEDY, SERVO_JOINTS, Rig, has_host_home, read_rig
 from myoloop_sim.bench import loops
 from myoloop_sim.bench.buses import bus_loads
 from myoloop_sim.bench.delays import delay, step_response

@@ -4,13 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
-from myoloop._device.movements import REST
-from myoloop._device.samples import Values
-from myoloop._training.settings import DEFAULT_METHOD
-from myoloop._training.takes import Take
-from myoloop._training.training import train
+from myoloop import Calibration, Take, train
+from myoloop._internal.device import REST, Values, image_of, setup_of
+from myoloop._internal.training import DEFAULT_METHOD
 from myoloop_sim.sensors.myo_signal import WEARER_UNITS_PER_COUNT, as_counts
 from myoloop_sim.wearer import Anatomy, Wearer
 
@@ -36,7 +32,7 @@ class Subject:
 
     @property
     def step_rows(self) -> int:
-        return int(self.calibration._setup.step_samples)
+        return setup_of(self.calibration).step_samples
 
     @property
     def step_s(self) -> float:
@@ -64,15 +60,15 @@ def standard_subject(name: str) -> Subject:
 
 def own_subject(calibration: Calibration) -> Subject:
     """It keeps no samples, so the synthetic wearer's are scaled to the amplitudes that it keeps."""
-    amplitudes = {shown.name: shown.mean_amplitudes for shown in calibration._shown}
+    amplitudes = {shown.name: shown.mean_amplitudes for shown in image_of(calibration).records}
     movement = next(name for name in amplitudes if name != REST)
-    kind, used = calibration._setup.amplitude_kind, calibration.used_channels
-    is_envelope = kind == lib.ML_AMPLITUDE_ENVELOPE
+    kind, used = setup_of(calibration).amplitude_kind, calibration.used_channels
+    is_envelope = kind == "envelope"
     anatomy = Anatomy(len(used), calibration.rate_hz, hum_counts=0, is_envelope=is_envelope)
 
     def scaled(name: str) -> Values:
         values = _held(Wearer(anatomy).perform(name, _RISE_S + _HELD_S), calibration)
-        level = values.std(axis=0) if kind == lib.ML_AMPLITUDE_RMS else np.abs(values).mean(axis=0)
+        level = values.std(axis=0) if kind == "rms" else np.abs(values).mean(axis=0)
         signal = np.zeros((len(values), calibration.channels))
         signal[:, used] = values * amplitudes[name] / level
         return signal
@@ -81,5 +77,5 @@ def own_subject(calibration: Calibration) -> Subject:
 
 
 def _held(values: Values, calibration: Calibration) -> Values:
-    step = calibration._setup.step_samples
+    step = setup_of(calibration).step_samples
     return values[-step * max(1, int(_HELD_S * calibration.rate_hz / step)) :]

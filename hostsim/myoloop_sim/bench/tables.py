@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 
-from myoloop._device._native import lib
+from myoloop._internal.device import LATE_US, TICK_MS
 from myoloop_sim.bench.results import Results
 from myoloop_sim.bench.updates import STAGES
 
@@ -67,8 +67,8 @@ def _updates(results: Results) -> Iterator[str]:
 
 def _loops(results: Results) -> Iterator[str]:
     yield from _table(
-        f"Lateness of waking every {lib.ML_TICK_MS} ms, in microseconds (measured)",
-        ("load", "loop", *_SPREAD, "ticks", f"over {lib.ML_HOST_LATE_US / 1000:g} ms", "missed"),
+        f"Lateness of waking every {TICK_MS} ms, in microseconds (measured)",
+        ("load", "loop", *_SPREAD, "ticks", f"over {LATE_US / 1000:g} ms", "missed"),
         (
             (t.load, t.loop, *astuple(t.lateness_us), t.ticks, t.late_ticks, t.missed_ticks)
             for t in results.loops

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device._native import ffi, lib
-from myoloop._device.platforms.host import has_host_home
-from myoloop._device.platforms.virtual import DECISION, VirtualDevice
+from myoloop._internal.device import DECISION, STATES, VirtualDevice, has_host_home, setup_of
 from myoloop_sim.bench.subjects import Subject
 
 STAGES = ("intake", "quality", "front_end", "model", "smoothing")  # as ml_stage
@@ -41,17 +39,17 @@ class Player:
 
     def __init__(self, subject: Subject) -> None:
         self._device = VirtualDevice(subject.calibration)
-        self._rows = subject.calibration._counts(subject.signal)
+        self._rows = setup_of(subject.calibration).counts(subject.signal)
         self._step = subject.step_rows
         self.updates = len(self._rows) // self._step
         self._device.feed(0, self._rows)
         self._index = len(self._rows)
 
     def whole(self) -> Timed:
-        return self._in_c(lib.ml_time_updates, self.updates)
+        return self._in_c(self.updates)
 
     def by_stage(self) -> Timed:
-        return self._in_c(lib.ml_time_stages, (self.updates, len(STAGES)))
+        return self._in_c((self.updates, len(STAGES)))
 
     def from_python(self) -> Timed:
         times_ns, decisions, feed = [], [], self._device.feed
@@ -63,15 +61,8 @@ class Player:
             self._index += self._step
         return np.array(times_ns), np.concatenate(decisions, dtype=DECISION)
 
-    def _in_c(self, function: Any, shape: int | tuple[int, int]) -> Timed:
-        times_ns, decisions = np.zeros(shape, np.int32), np.zeros(self.updates, DECISION)
-        function(
-            self._device._native.pointer,
-            ffi.from_buffer("int32_t[]", self._rows),
-            self.updates,
-            ffi.from_buffer("int32_t[]", times_ns),
-            ffi.from_buffer("ml_decision[]", decisions),
-        )
+    def _in_c(self, shape: int | tuple[int, int]) -> Timed:
+        decisions = self._device.time_updates(self._rows, times_ns := np.zeros(shape, np.int32))
         self._index += len(self._rows)
         return times_ns, decisions
 
@@ -101,7 +92,7 @@ def update_cost(subject: Subject) -> UpdateCost:
         step_samples=subject.step_rows,
         step_ms=1000 * subject.step_s,
         updates=len(whole_us),
-        held_updates=int(np.count_nonzero(states == lib.ML_STATE_HOLD)),
+        held_updates=int(np.count_nonzero(states == STATES.value("hold"))),
         median_us=float(np.median(whole_us)),
         p99_us=float(np.percentile(whole_us, 99)),
         mean_us=mean_us,

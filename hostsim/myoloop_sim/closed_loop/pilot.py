@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device.movements import Dof
-from myoloop._session.trials.scene import Scene
+from myoloop import Dof
+from myoloop._internal.session import Scene
 from myoloop_sim.closed_loop.habits import Habits
 
 

@@ -8,11 +8,18 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from myoloop._base.errors import MyoloopError, listed
-from myoloop._device.movements import REST, Dof, known_dofs, name_movement
-from myoloop._device.presets import choose_preset
-from myoloop._device.samples import HEADROOM, Values, peak
-from myoloop._training.cuts import Cut
+from myoloop import Dof, MyoloopError
+from myoloop._internal.base import listed
+from myoloop._internal.device import (
+    HEADROOM,
+    REST,
+    Values,
+    choose_preset,
+    known_dofs,
+    name_movement,
+    peak,
+)
+from myoloop._internal.training import Cut
 from myoloop_sim.wearer import REACTION_S, RISE_S
 
 Parts = frozenset[str]  # of a movement; rest has none

@@ -9,15 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from myoloop import Take, train
-from myoloop._device._native import ffi, lib
-from myoloop._device.movements import REST
-from myoloop._device.rigs.rig import Rig
-from myoloop._device.samples import Values
+from myoloop._internal.device import REST, TICK_S, Rig, Values, setup_of
 from myoloop_sim.day.judge import DROPPED, LimbJudge, is_held
 from myoloop_sim.day.mishaps import HARDWARE_MISHAPS, SIGNAL_MISHAPS, Mishap, Scene
 from myoloop_sim.electrodes import spoil
 from myoloop_sim.hands import AbilityHand
-from myoloop_sim.prosthesis import TICK_S, Prosthesis, emulators_of
+from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.wearer import FULL_SCALE, Anatomy, Wearer
 
 _WRIST_MOVEMENTS = ("flexion", "extension", "pronation", "supination")
@@ -56,11 +53,10 @@ class Day:
             job_ticks=_JOB_TICKS,
         )
         self.prosthesis.upload(self._calibration)
-        self.prosthesis.set_tuning(rig.tuning_for_device())
-        self.prosthesis.set_rig(device_rig := rig.for_device())
+        self.prosthesis.use_rig(rig)
         self.tally = Tally()
         self._judges = [
-            LimbJudge(port, cable.emulator, device_rig, self.tally.breaches)
+            LimbJudge(port, cable.emulator, rig.for_device(), self.tally.breaches)
             for port, cable in self.prosthesis.cables.items()
         ]
         assert rig.hand, "a day is spent grasping"
@@ -91,11 +87,11 @@ class Day:
         self._hand.place_object(object_deg)
         self._perform("close", 2.5)
         grasp = self._calibration.dofs.index("grasp")
-        keeps_grip = (self._status.velocity_dofs | self._status.locked_dofs) >> grasp & 1
+        keeps_grip = grasp in (*self._status.velocity_dofs, *self._status.locked_dofs)
         if self._hand.joints[0].squeeze >= _LIGHTEST_GRIP and keeps_grip:
             self._carry(object_deg)
         if chance.random() < _RELEASE_SHARE:
-            self.prosthesis.press(lib.ML_BUTTON_RELEASE, 1)
+            self.prosthesis.press("release", 1)
         self._hand.remove_object()
 
     def _carry(self, object_deg: float) -> None:
@@ -110,21 +106,20 @@ class Day:
         ticks, rows = round(seconds / TICK_S), self._rows_per_tick
         effort = self._chance.uniform(0.7, 1.2)
         values = self._wearer.perform(movement, ticks * TICK_S, effort)
-        counts = self._calibration._counts(values)
+        counts = setup_of(self._calibration).counts(values)
         scene, prosthesis = self._scene, self.prosthesis
         for start in range(0, len(values), rows):
             for fate in self._fates:
                 next(fate)
             block = counts[start : start + rows]
             if scene.bad_channels or scene.stream != "flowing":
-                block = self._calibration._counts(self._spoilt(values[start : start + rows]))
+                block = setup_of(self._calibration).counts(
+                    self._spoilt(values[start : start + rows])
+                )
             else:
                 self._last_row = values[start + rows - 1]
             if scene.stream != "stopped":
-                samples = ffi.from_buffer("int32_t[]", block)
-                lib.ml_device_feed(
-                    prosthesis.pointer, self._index % 2**32, samples, rows, ffi.NULL, 0
-                )
+                prosthesis.native.feed(self._index, block)
             self._index += rows
             if scene.stall_ticks:
                 scene.stall_ticks -= 1
@@ -132,8 +127,8 @@ class Day:
             else:
                 prosthesis.tick()
                 self._judge()
-        if any(port.faults >> lib.ML_FAULT_SHUT_DOWN & 1 for port in self._status.ports):
-            prosthesis.press(lib.ML_BUTTON_MODE, 0.1)
+        if any("shut_down" in port.faults for port in self._status.ports):
+            prosthesis.press("mode", 0.1)
 
     def _spoilt(self, values: Values) -> Values:
         values = values.copy()
@@ -145,9 +140,10 @@ class Day:
         return values
 
     def _judge(self) -> None:
-        status = self._status = lib.ml_device_status(self.prosthesis.pointer)
+        status = self._status = self.prosthesis.native.status()
+        ports = status.ports
         for judge in self._judges:
-            judge.watch(status)
+            judge.watch(status.reason, ports[judge.port])
         if self._carried_deg is not None:
             hand = self._hand
             if isinstance(hand, AbilityHand) and not hand.is_in_api_mode:

@@ -1,9 +1,8 @@
 """Watches the device's goals, and that the emulated limbs are sent those and no others."""
 
 from collections import Counter
-from typing import Any
 
-from myoloop._device._native import lib
+from myoloop._internal.device import PORT_JOINTS, ROLES, TICK_MS, DeviceRig, PortStatus
 from myoloop_sim.hands import AbilityHand, Emulator
 
 PAST_A_LIMIT = "commands past a limit"
@@ -16,35 +15,38 @@ _COUNT_DEG = 0.1  # the coarsest encoder's step
 
 
 class LimbJudge:
-    def __init__(self, port: int, emulator: Emulator, rig: Any, breaches: Counter[str]) -> None:
-        self._port, self._emulator, self._breaches = port, emulator, breaches
-        joints = rig.joints[port][0 : rig.buses[port].joint_count]
+    def __init__(
+        self, port: int, emulator: Emulator, rig: DeviceRig, breaches: Counter[str]
+    ) -> None:
+        self.port, self._emulator, self._breaches = port, emulator, breaches
+        joints = rig.joints(port)
         self._ranges_mdeg = [sorted((j.negative_mdeg, j.positive_mdeg)) for j in joints]
-        self._steps_mdeg = [j.speed_deg_s * lib.ML_TICK_MS for j in joints]
-        self._goals_mdeg = [0] * lib.ML_PORT_JOINTS
+        self._steps_mdeg = [j.speed_deg_s * TICK_MS for j in joints]
+        self._goals_mdeg = [0] * PORT_JOINTS
         self._heard_deg = emulator.goals_deg
 
-    def watch(self, status: Any) -> None:
+    def watch(self, reason: str | None, port: PortStatus) -> None:
         """After each tick."""
-        port = status.ports[self._port]
-        goals_mdeg = list(port.goals_mdeg)
+        goals_mdeg = port.goals_mdeg
         if goals_mdeg != self._goals_mdeg:
-            self._judge_goals(status.reason, goals_mdeg, list(port.angles_mdeg))
+            self._judge_goals(reason, goals_mdeg, port.angles_mdeg)
             self._goals_mdeg = goals_mdeg
         heard_deg = self._emulator.goals_deg
         if heard_deg != self._heard_deg:
             self._judge_heard(heard_deg)
             self._heard_deg = heard_deg
 
-    def _judge_goals(self, reason: int, goals_mdeg: list[int], angles_mdeg: list[int]) -> None:
+    def _judge_goals(
+        self, reason: str | None, goals_mdeg: list[int], angles_mdeg: list[int]
+    ) -> None:
         """A goal may always become the measured angle, as on reconnecting: that moves nothing."""
-        is_opening = reason == lib.ML_REASON_RELEASED and self._port == lib.ML_HAND_PORT
+        is_opening = reason == "released" and ROLES[self.port] == "hand"
         for i, (low, high) in enumerate(self._ranges_mdeg):
             goal, last, step = goals_mdeg[i], self._goals_mdeg[i], self._steps_mdeg[i]
             if goal in (last, angles_mdeg[i]):
                 continue
             is_too_fast = all(abs(goal - start) > step for start in (last, angles_mdeg[i]))
-            self._breaches[MOVED_IN_HOLD] += reason != lib.ML_REASON_NONE and not is_opening
+            self._breaches[MOVED_IN_HOLD] += bool(reason) and not is_opening
             self._breaches[PAST_A_LIMIT] += is_too_fast or not min(low, last) <= goal <= max(
                 high, last
             )

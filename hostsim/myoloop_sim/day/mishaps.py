@@ -6,7 +6,6 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 
-from myoloop._device._native import lib
 from myoloop_sim.electrodes import CHANNEL_FAULTS
 from myoloop_sim.hands import (
     AbilityHand,
@@ -64,10 +63,10 @@ def _cable(scene: Scene, **values: object) -> AbstractContextManager[None]:
 @contextmanager
 def _adapter_unplugged(scene: Scene) -> Iterator[None]:
     port, prosthesis = scene.any_port(), scene.prosthesis
-    lib.ml_device_port_gone(prosthesis.pointer, port, True)
+    prosthesis.native.set_port_gone(port, True)
     with _changed(prosthesis.cables[port], carries_commands=False, carries_replies=False):
         yield
-    lib.ml_device_port_gone(prosthesis.pointer, port, False)
+    prosthesis.native.set_port_gone(port, False)
 
 
 @contextmanager

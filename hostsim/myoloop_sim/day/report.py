@@ -3,13 +3,12 @@
 import resource
 from pathlib import Path
 
-from myoloop._base.errors import MyoloopError
-from myoloop._cli.messages import warn
-from myoloop._cli.screen import Screen, bar
-from myoloop._device.rigs.reader import read_rig
+from myoloop import MyoloopError
+from myoloop._internal.base import warn
+from myoloop._internal.device import TICK_S, read_rig
+from myoloop._internal.session import Screen, bar
 from myoloop_sim.day.day import Day
 from myoloop_sim.day.judge import BREACHES
-from myoloop_sim.prosthesis import TICK_S
 
 _WARM_SHARE = 0.1
 

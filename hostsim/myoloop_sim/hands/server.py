@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from typing import Generic, Protocol, Self, TypeVar
 
-from myoloop._base.errors import MyoloopError
+from myoloop import MyoloopError
 
 
 class Peer(Protocol):

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
-from myoloop._base.errors import MyoloopError
-from myoloop._io.sources.source import Source
+from myoloop import MyoloopError, Source
 from myoloop_sim.sensors.bluez_bus import PrivateBus
 from myoloop_sim.sensors.myo import Armband
 from myoloop_sim.sensors.myo_signal import signal_of

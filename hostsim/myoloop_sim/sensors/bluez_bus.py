@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import quote
 
-from myoloop._base.errors import MyoloopError
+from myoloop import MyoloopError
 
 ADDRESS_VARIABLE = "DBUS_SYSTEM_BUS_ADDRESS"
 

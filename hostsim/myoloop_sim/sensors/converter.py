@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device.samples import Values
+from myoloop._internal.device import Values
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 

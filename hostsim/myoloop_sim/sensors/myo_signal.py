@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoloop._base.errors import MyoloopError
-from myoloop._device.samples import Values, rates_agree
-from myoloop._io.sources.source import Source
+from myoloop import MyoloopError, Source
+from myoloop._internal.device import Values, rates_agree
 from myoloop_sim.source import LiveWearer
 
 RATE_HZ, CHANNELS = 200.0, 8

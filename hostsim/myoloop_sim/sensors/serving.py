@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
-from myoloop._base.errors import MyoloopError, listed, quoted
-from myoloop._cli.messages import say
+from myoloop import MyoloopError
+from myoloop._internal.base import listed, quoted, say
 from myoloop_sim.hands import PtyServer
 from myoloop_sim.sensors.amplifiers import Quattrocento, Sessantaquattro
 from myoloop_sim.sensors.bluez_bus import ADDRESS_VARIABLE

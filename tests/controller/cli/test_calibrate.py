@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, Take, decode, load
-from myoloop._training.training import train_in
+from myoloop._session.calibrating.flow import NewCalibration
+from myoloop._training.settings import Settings
+from myoloop_sim.source import LiveWearer
+from myoloop_sim.wearer import Anatomy
 from support.board import calibrated, served
 from support.command import myoloop, refusal, write_recording
-from support.synthetic import blank, performance, trained
+from support.synthetic import performance, trained
 
 QUICK = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
 
@@ -47,7 +50,9 @@ def test_declared_dofs_are_cued_by_default():
 def test_failed_training_gives_a_device_its_old_calibration_back():
     device = calibrated()
     with pytest.raises(MyoloopError, match="only rest"):
-        train_in(device, blank(), [Take("rest", performance("rest"))])
+        NewCalibration(LiveWearer(Anatomy()), None, Settings(), device).train(
+            [Take("rest", performance("rest"))]
+        )
     assert device.download() == trained()
 
 

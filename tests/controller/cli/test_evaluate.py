@@ -8,6 +8,7 @@ import pytest
 from sklearn.metrics import r2_score
 
 from myoloop import Take, decode, load, train
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
 from myoloop._evaluation.study import SIGMA_GRID
 from myoloop_sim.wearer import Anatomy, Wearer
@@ -46,7 +47,7 @@ def test_the_figures_are_those_of_training_without_each_repetition():
         kept = [t for t in takes if t.repetition != tested.repetition and "+" not in t.movement]
         calibration = train(kept, 200, method="ridge")
         outputs.append(decode(calibration, tested.samples[160:]).raw)
-        labels += [parse_movement(tested.movement, calibration._dofs)] * len(outputs[-1])
+        labels += [parse_movement(tested.movement, setup_of(calibration).dofs)] * len(outputs[-1])
     outputs, labels = np.concatenate(outputs), np.array(labels)
     is_right = (np.sign(outputs) * (abs(outputs) > 0.3) == labels).all(axis=1)
     r2 = r2_score(labels, outputs, multioutput="variance_weighted")

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from myoloop import load
-from myoloop._device._native import lib
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.prosthesis import Prosthesis
@@ -66,7 +65,7 @@ def test_what_the_device_trained_is_stored_and_pulled_byte_for_byte_and_can_be_u
         assert pulled(port) == Path("first.myo").read_bytes()
         assert myoloop("restore", "fitting", "--device", port).status == 0
     again = board(flash)
-    assert (again.download(), again.download(lib.ML_SLOT_PREVIOUS)) == (
+    assert (again.download(), again.download("previous")) == (
         load(cal),
         load("first.myo"),
     )
@@ -77,9 +76,12 @@ def test_the_rig_and_tuning_are_stored_and_kept_by_later_calibrations(cal):
         rig = ROOT / "rigs/servo-hand-and-wrist.toml"
         assert myoloop("flash", cal, "--device", server.port, "--rig", rig).status == 0
         assert "rig" not in myoloop("flash", cal, "--device", server.port).err
-    assert not device.status().pause
+    assert device.status().pause == "off"
     again = board(flash)
-    assert (again.rig().grip_current_ma, again.tuning().dofs[0].negative.gain) == (800, 6144)
+    assert (again.rig()._struct.grip_current_ma, again.tuning().by_dof["grasp"].negative.gain) == (
+        800,
+        1.5,
+    )
 
 
 @pytest.mark.parametrize(
@@ -157,4 +159,4 @@ def test_control_reaches_the_device_and_history_tells_of_it(cal):
         text in history for text in ("grip changes      1", "grip: pinch", "wrote its flash")
     )
     device.tick()
-    assert (device.status().pause, device.usage().holds[lib.ML_REASON_RELEASED]) == (True, 1)
+    assert (device.status().pause, device.usage().holds["released"]) == ("on", 1)

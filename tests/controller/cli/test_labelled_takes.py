@@ -11,12 +11,11 @@ from myoloop._device.movements import STANDARD_DOFS, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._io.sources.registry import open_source
 from myoloop._training.settings import Method, Settings
-from myoloop._training.training import train_in
 from myoloop._training.untrained import Signal, blank_calibration
 from myoloop_sim.wearer import Wearer
 from support.command import myoloop, refusal, write_manifest, write_recording
 from support.files import session, table
-from support.synthetic import MOVEMENTS, takes_of
+from support.synthetic import MOVEMENTS, takes_of, train_in
 
 HERE = Path()
 SAMPLES, LABELS = session()

@@ -3,7 +3,6 @@
 import numpy as np
 
 from myoloop import load
-from myoloop._device._native import lib
 from myoloop._device.rigs.rig import Rig
 from myoloop._io.sources.board import DeviceSensor
 from myoloop_sim.flash import Flash
@@ -39,7 +38,7 @@ def test_calibrate_cues_the_wearer_and_reads_the_devices_electrodes(monkeypatch)
             == 0
         )
     made = load("own.myo")
-    assert device.download(lib.ML_SLOT_CURRENT) == made
+    assert device.download("current") == made
     assert min(score.right_share for score in made.verdict.scores) > 0.9
 
 
@@ -56,7 +55,7 @@ def test_control_has_the_device_coach_its_wearer_and_tells_each_step():
         assert "has no calibration" in refusal("control", "refresh", "--device", server.port)
         status, _, told = myoloop("control", "calibrate", "--device", server.port)
     assert (status, "Lap 3: make and hold open.\n" in told) == (0, True)
-    assert device.download(lib.ML_SLOT_CURRENT).movements == ("rest", "close", "open")
+    assert device.download("current").movements == ("rest", "close", "open")
 
 
 def test_control_names_the_movement_that_was_not_followed():

@@ -10,6 +10,7 @@ import pytest
 from scipy.io import loadmat
 
 from myoloop import load
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import directions, parse_movement
 from myoloop._io.recordings import open_recording
 from support.command import myoloop, refusal
@@ -66,7 +67,7 @@ def run_documented(title, folder):
 
 
 def right_share(calibration, intent, movement):
-    label = parse_movement(movement, calibration._dofs)
+    label = parse_movement(movement, setup_of(calibration).dofs)
     return (directions(intent) == label).all(axis=1).mean()
 
 
@@ -85,7 +86,7 @@ def test_biopatrec_gives_three_dofs():
     is_held = (times_s % 6 > 1) & (times_s % 6 < 2.5)
     for i, name in enumerate(["open", "close", "flexion", "extension", "pronation", "supination"]):
         mean = intent[is_held & (times_s // 18 == i)].mean(axis=0)
-        assert mean @ parse_movement(name, calibration._dofs) == abs(mean).max() > 0.2
+        assert mean @ parse_movement(name, setup_of(calibration).dofs) == abs(mean).max() > 0.2
     assert right_share(calibration, intent[times_s % 6 > 5], "rest") > 0.9
 
 

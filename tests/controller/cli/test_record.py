@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from myoloop import Source, decode, load
+from myoloop._device.calibration import setup_of
 from myoloop._io.capture.tape import Tape
 from myoloop._io.recordings import open_recording
 from myoloop._io.sources.otb.sessantaquattro import Sessantaquattro
@@ -105,7 +106,7 @@ def test_where_the_front_end_was_a_guess_the_takes_choose_it(monkeypatch):
     monkeypatch.setattr(LiveWearer, "is_preset_a_guess", True)
     monkeypatch.setattr("myoloop_sim.source.usual_raw_preset", lambda _: "myo-filtered")
     assert myoloop("calibrate", "-o", "guessed.myo", *QUICK).status == 0
-    assert load("guessed.myo")._setup.band_sections == load("right.myo")._setup.band_sections == 0
+    assert [setup_of(load(name)).band_sections for name in ("guessed.myo", "right.myo")] == [(), ()]
 
 
 class Dripping(Source):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, Take, decode, load, train, update
+from myoloop._device.calibration import image_of
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.board import calibrated, served
 from support.command import myoloop, refusal, write_manifest
@@ -15,7 +16,7 @@ LIVE = ("--emg", "sim:speed=1e6")
 
 
 def takes_in(calibration):
-    return {shown.name: shown.takes for shown in calibration._shown}
+    return {shown.name: shown.takes for shown in image_of(calibration).records}
 
 
 def mean_intent(calibration, samples):
@@ -63,7 +64,7 @@ def test_a_refresh_recovers_from_a_turned_socket(method):
     stream = turned(performance("flexion"))
     assert mean_intent(before, stream) != pytest.approx([1, 0], abs=0.7)
     assert mean_intent(after, stream) == pytest.approx([1, 0], abs=0.15)
-    assert all((shown.banked_takes == 1).mean() > 0.5 for shown in after._shown)
+    assert all((shown.exemplar_takes == 1).mean() > 0.5 for shown in image_of(after).records)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_a_refresh_is_judged_by_its_new_takes_alone():
     turned = [dataclasses.replace(t, samples=np.roll(t.samples, 2, axis=1)) for t in takes]
     refreshed = update(trained("synergy"), turned, refresh=True)
     assert not any(redo.take for redo in refreshed.verdict.redo)
-    assert [shown.takes for shown in refreshed._shown] == [[1]] * 5
+    assert [shown.takes for shown in image_of(refreshed).records] == [[1]] * 5
 
 
 def test_a_refresh_leaves_no_stale_combination_and_takes_no_smaller_unit():

@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from myoloop._base.text import read_text
 from myoloop._base import text
+from myoloop._base.text import read_text
 
 TEXT = "name = 'Zoë’s 5 µV rig'\nside = 'left'\n"  # noqa: RUF001 (not in Latin-1)
 PACKED = gzip.compress(TEXT.encode() * 100)

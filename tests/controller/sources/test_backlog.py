@@ -35,10 +35,10 @@ def test_report_5_a_fist_that_is_long_over_never_moves_the_hand():
     with serve_ability(record=True) as hand:
         rig = Rig(mode="velocity").completed(trained().dofs, f"ability:{hand.port}", "none")
         with Wearing(trained(), source, rig) as wearing:
-            wait_until(lambda: source.rows_since > 150 and not wearing.snapshot().reason)
+            wait_until(lambda: source.rows_since > 150 and not wearing.snapshot().status.reason)
             source.hoard = np.concatenate([performance("close", seconds=600), performance("rest")])
             wait_until(lambda: source.hoard is None and 100 < source.rows_since < 150)
-            assert wearing.snapshot().lost_samples > 600 * 200
+            assert wearing.snapshot().status.lost_samples > 600 * 200
     assert (
         np.ptp([command.goals_deg[0] for command in commanded_goals("ability", hand.received)]) == 0
     )

@@ -1,13 +1,12 @@
 import pytest
 
-from myoloop._device._native import lib
-from myoloop._session.trials.loop import virtual_device
+from myoloop._device.platforms.virtual import roomy_device
 from myoloop._studio.controls import Controls
 
 
 class Following:
     def __init__(self):
-        self.now_s, self.device = 0.0, virtual_device()
+        self.now_s, self.device = 0.0, roomy_device()
         self.controls = Controls(self.device, lambda: self.now_s)
         self.controls.seen()
         self.follow()
@@ -25,7 +24,7 @@ class Following:
 @pytest.fixture
 def hand():
     hand = Following()
-    assert hand.pause == lib.ML_PAUSE_OFF
+    assert hand.pause == "off"
     return hand
 
 
@@ -35,30 +34,30 @@ def test_a_stop_outruns_an_order_to_follow_that_came_before_it(hand):
     hand.controls.next_order()
     hand.controls.stop()
     hand.controls.follow()
-    assert (hand.pause, hand.controls.next_order()) == (lib.ML_PAUSE_ON, None)
+    assert (hand.pause, hand.controls.next_order()) == ("on", None)
     hand.follow()
-    assert (hand.pause, hand.controls.is_stopped) == (lib.ML_PAUSE_OFF, False)
+    assert (hand.pause, hand.controls.is_stopped) == ("off", False)
 
 
 def test_a_page_that_draws_nothing_for_two_seconds_holds_the_hand_for_good(hand):
-    for hand.now_s, pause in ((1.9, lib.ML_PAUSE_OFF), (2.1, lib.ML_PAUSE_FOR_CLIENT)):
+    for hand.now_s, pause in ((1.9, "off"), (2.1, "for_client")):
         hand.controls.watch()
         assert hand.pause == pause
     hand.follow()
     hand.controls.seen()
     hand.controls.watch()
-    assert hand.pause == lib.ML_PAUSE_FOR_CLIENT
+    assert hand.pause == "for_client"
 
 
 def test_closing_the_page_holds_the_hand(hand):
     hand.controls.leave()
-    assert hand.pause == lib.ML_PAUSE_FOR_CLIENT
+    assert hand.pause == "for_client"
 
 
 def test_a_device_that_was_found_paused_is_left_paused():
-    (device := virtual_device()).pause(lib.ML_PAUSE_ON)
+    (device := roomy_device()).pause("on")
     Controls(device).hand_back()
-    assert device.status().pause == lib.ML_PAUSE_ON
+    assert device.status().pause == "on"
 
 
 def test_a_double_click_starts_one_calibration_and_loses_no_other_order(hand):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from myoloop import load, open_source, train
-from myoloop._device._native import lib
+from myoloop._device.calibration import image_of
 from myoloop._device.platforms.remote import SerialDevice
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
@@ -65,9 +65,9 @@ def test_one_wrong_take_is_named_and_redone_alone(desk):
 def test_a_redo_after_protocol_iii_keeps_what_was_learnt(tmp_path):
     desk = Desk(tmp_path, protocol="III", method="adaptive")
     desk.order("calibrate")
-    weight = desk.device.download()._view.lesson.head.weight
+    weight = image_of(desk.device.download()).cued_windows
     assert desk.order("redo", step=1) is None
-    assert desk.device.download()._view.lesson.head.weight == pytest.approx(weight, rel=0.1)
+    assert image_of(desk.device.download()).cued_windows == pytest.approx(weight, rel=0.1)
     assert "had no feedback" in desk.order("redo", step=9)
 
 
@@ -92,8 +92,8 @@ def test_a_stop_mid_calibration_costs_only_the_take_that_was_under_way(desk):
     stop, resume = desk.controls.stop, desk.controls.resume
     with desk.when(lambda s: (s.number, s.phase) == (2, "hold"), stop, *[int] * 30, resume):
         desk.order("calibrate")
-    assert [shown.takes for shown in desk.device.download()._shown] == [[1, 2]] * 3
-    assert desk.device.status().pause == lib.ML_PAUSE_ON
+    assert [shown.takes for shown in image_of(desk.device.download()).records] == [[1, 2]] * 3
+    assert desk.device.status().pause == "on"
 
 
 def test_a_take_that_keeps_failing_pauses_with_its_cause(desk):
@@ -187,10 +187,10 @@ def test_a_worn_device_keeps_only_what_was_saved_and_always_leaves_bad_channels_
     desk = Desk(tmp_path, board := Board(), paper="igual2024")
     desk.studio.use(other := trained(method="synergy"))
     desk.order("follow")
-    assert board.tuning().is_unsupervised
+    assert board.tuning()._struct.is_unsupervised
     desk.studio.close()
-    assert (board.download(), board.status().pause) == (trained(), lib.ML_PAUSE_OFF)
-    assert not board.tuning().is_unsupervised
+    assert (board.download(), board.status().pause) == (trained(), "off")
+    assert not board.tuning()._struct.is_unsupervised
 
     desk = Desk(tmp_path, board, paper="igual2024")
     desk.studio.use(other)
@@ -198,8 +198,8 @@ def test_a_worn_device_keeps_only_what_was_saved_and_always_leaves_bad_channels_
     assert "saved, but not fit to be worn" in desk.order("save", to="fitting")
     desk.controls.stop()
     desk.studio.close()
-    assert board.download(lib.ML_SLOT_FITTING) == board.download() == other != trained()
-    assert (board.tuning().is_unsupervised, board.status().pause) == (False, lib.ML_PAUSE_ON)
+    assert board.download("fitting") == board.download() == other != trained()
+    assert (board.tuning()._struct.is_unsupervised, board.status().pause) == (False, "on")
     tuner = Tuner(desk.studio._home, Rig(), None, is_papers=False)
     assert tuner.of(["grasp"])["grasp"]["negative"]["gain"] == 2
 
@@ -247,7 +247,7 @@ def test_a_devices_own_electrodes_are_used_in_place(tmp_path):
         source.cue = wearer.cue
         desk = Desk(tmp_path, device, source=source, protocol="III", method="adaptive")
         assert desk.order("calibrate") is None
-        assert device.download()._view.lesson.head.weight > 0
+        assert image_of(device.download()).cued_windows > 0
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,9 @@
 import pytest
 
 from myoloop._base.errors import MyoloopError
-from myoloop._cli.control import act
-from myoloop._device._native import lib
+from myoloop._device.platforms.virtual import roomy_device
 from myoloop._session.reports.fitting import read_fitting
-from myoloop._session.trials.loop import virtual_device
+from myoloop._session.wearing.actions import act
 from support.studio import Board, Desk
 from support.synthetic import trained
 
@@ -15,19 +14,17 @@ def test_stop_ends_a_release_that_the_page_began(tmp_path):
     desk = Desk(tmp_path, board := Board())
     act(board, "release")
     desk.idle(2)
-    assert board.status().reason == lib.ML_REASON_RELEASED
+    assert board.status().reason == "released"
     desk.controls.stop()
     desk.idle(2)
-    assert board.status().reason != lib.ML_REASON_RELEASED
+    assert board.status().reason != "released"
 
 
-@pytest.mark.parametrize(
-    ("order", "expected"), [("hold", lib.ML_PAUSE_FOR_CLIENT), ("stop", lib.ML_PAUSE_ON)]
-)
+@pytest.mark.parametrize(("order", "expected"), [("hold", "for_client"), ("stop", "on")])
 def test_a_device_that_resumes_by_itself_is_held_again(tmp_path, order, expected):
     desk = Desk(tmp_path, board := Board())
     getattr(desk.controls, order)()
-    board.pause(lib.ML_PAUSE_OFF)
+    board.pause("off")
     desk.idle(1)
     assert board.status().pause == expected
 
@@ -35,10 +32,10 @@ def test_a_device_that_resumes_by_itself_is_held_again(tmp_path, order, expected
 def test_a_pause_from_the_wearers_own_button_outlasts_the_studio(tmp_path):
     desk = Desk(tmp_path, board := Board())
     desk.order("follow")
-    board.pause(lib.ML_PAUSE_ON)
+    board.pause("on")
     desk.idle(1)
     desk.studio.close()
-    assert board.status().pause == lib.ML_PAUSE_ON
+    assert board.status().pause == "on"
 
 
 def test_a_signal_that_has_ended_is_shown_as_none_and_hides_no_other_notice(tmp_path, monkeypatch):
@@ -73,10 +70,10 @@ def test_a_device_that_does_not_answer_is_shown_so_until_it_does(tmp_path):
 
 
 def test_a_blank_device_is_not_left_to_follow_a_calibration_that_was_not_saved(tmp_path):
-    desk = Desk(tmp_path, blank := virtual_device())
+    desk = Desk(tmp_path, blank := roomy_device())
     desk.studio.use(trained())
     desk.studio.close()
-    assert blank.status().pause == lib.ML_PAUSE_ON
+    assert blank.status().pause == "on"
 
 
 def test_closing_the_page_while_the_device_trains_keeps_the_old_calibration(tmp_path):

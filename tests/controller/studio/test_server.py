@@ -10,7 +10,6 @@ import aiohttp
 import pytest
 
 from myoloop import open_source
-from myoloop._device._native import lib
 from myoloop._studio.server import listen, serving
 from support.command import refusal
 from support.studio import Desk
@@ -71,7 +70,7 @@ async def follow(page, desk):
     await page.receive_json()
     for order in ("seen", "follow"):
         await page.send_json({"do": order})
-    await until(lambda: desk.device.status().pause == lib.ML_PAUSE_OFF)
+    await until(lambda: desk.device.status().pause == "off")
 
 
 def test_the_page_loads_nothing_from_elsewhere_and_keeps_its_token_to_itself(desk):
@@ -130,9 +129,9 @@ def test_stop_and_closing_hold_the_hand_and_nonsense_does_no_harm(desk):
             await follow(page, desk)
             for nonsense in ("{", "[]", '{"do": []}', "[" * 5000, '{"do": "stop"}'):
                 await page.send_str(nonsense)
-            await until(lambda: desk.device.status().pause == lib.ML_PAUSE_ON)
+            await until(lambda: desk.device.status().pause == "on")
             await follow(page, desk)
-        await until(lambda: desk.device.status().pause == lib.ML_PAUSE_FOR_CLIENT)
+        await until(lambda: desk.device.status().pause == "for_client")
         return desk.controls.is_stopped
 
     assert in_session(scene) is False
@@ -148,7 +147,7 @@ def test_a_second_page_takes_over_and_holds_the_hand(desk):
                 await second.receive_json()
                 return first.close_code, desk.device.status().pause
 
-    assert in_session(scene) == (4000, lib.ML_PAUSE_FOR_CLIENT)
+    assert in_session(scene) == (4000, "for_client")
 
 
 @pytest.mark.parametrize(

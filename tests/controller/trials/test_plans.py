@@ -4,14 +4,15 @@ import pytest
 
 from myoloop import MyoloopError, plan
 from myoloop._device._native import lib
+from myoloop._device.calibration import setup_of
 from myoloop._io.sources.registry import open_source
-from myoloop._session.calibrating.guide import prepare
+from myoloop._training.untrained import prepare
 
 
 def blank_and_steps(chosen):
     source = open_source(f"sim:{chosen.paper.simulated_signal if chosen.paper else ''}")
     blank, lap = prepare(source, chosen.movements, chosen.settings)
-    return blank, chosen.protocol.steps(lap, blank._dofs)
+    return blank, chosen.protocol.steps(lap, setup_of(blank).dofs)
 
 
 @pytest.mark.parametrize(
@@ -66,8 +67,8 @@ def test_a_paper_pins_its_set_up_and_has_no_dead_zone(paper, preset, method, dof
         dofs,
         step_count,
     )
-    assert (blank._setup.dead_zone, blank._setup.full_output) == (0, lib.ML_ONE)
-    assert blank._setup.uses_let == (method == "rff")
+    assert (setup_of(blank).dead_zone, setup_of(blank).full_output) == (0, lib.ML_ONE)
+    assert setup_of(blank).uses_let == (method == "rff")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from myoloop import MyoloopError, decode, open_source, plan, run_protocol, run_target_test
-from myoloop._device._native import lib
+from myoloop._device.calibration import image_of
 from myoloop._session.trials.calibrating import Calibrator
 from myoloop._session.trials.loop import Loop
 from myoloop._session.trials.runs import loop_for
@@ -68,7 +68,7 @@ def test_only_protocol_iii_gives_feedback_and_its_model_changes_while_a_target_i
         Calibrator(loop, plan(protocol=protocol, method="adaptive", movements=PAIR)).run()
         shown = {scene.movement for scene in screen.scenes if scene.cursor is not None}
         assert shown == ({"flexion+close", "rest"} if has_feedback else set())
-    learnt = [e for e in loop.device.events if e.kind == lib.ML_EVENT_MODEL_SWAPPED and e.detail]
+    learnt = [e for e in loop.device.events if e.kind == "model_swapped" and e.detail]
     assert len(learnt) > 50
 
 
@@ -98,7 +98,7 @@ def test_protocol_iii_teaches_any_method_a_combination_that_is_no_sum_and_keeps_
 def test_the_graded_protocol_measures_the_maximum_and_keeps_only_takes_at_two_fifths_of_it():
     loop = Loop(wearer("envelope=1,rate=62"), onlooker=(screen := Noting()))
     calibration = Calibrator(loop, plan(paper="nowak2016")).run()
-    assert [shown.takes for shown in calibration._shown] == [[1, 2, 3]] * 4
+    assert [shown.takes for shown in image_of(calibration).records] == [[1, 2, 3]] * 4
     held = [s for s in screen.scenes if (s.movement, s.phase) == ("index", "hold")]
     most = np.mean([scene.level for scene in held if scene.is_maximum])
     (goal,) = {scene.level_goal for scene in held if not scene.is_maximum}

@@ -46,7 +46,7 @@ def test_percentiles_are_times_that_occurred():
 def test_the_python_loop_keeps_its_deadlines_and_skips_those_that_it_missed():
     clock = Clock(0.5, 2, 25)
     timing = time_python_loop(IDLE, 0.1, clock, clock.sleep)
-    assert timing._each_lateness_us.tolist() == [500, 2000, 25000, 0, 0, 0, 0, 0]
+    assert timing.each_lateness_us.tolist() == [500, 2000, 25000, 0, 0, 0, 0, 0]
     assert (timing.ticks, timing.late_ticks, timing.missed_ticks) == (8, 2, 2)
     assert clock.now_ns == 105 * MS
 

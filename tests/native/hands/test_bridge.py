@@ -101,7 +101,7 @@ def test_a_closed_hand_is_taken_to_hold_something():
     arm.perform("rest", 0.5)
     assert arm.status.ports[0].gripping_joints == 0b11111
     for forbidden in (
-        lambda: arm.device.choose_grip(lib.ML_GRIP_PINCH),
+        lambda: arm.device.choose_grip("pinch"),
         lambda: arm.device.jog(0, 0, -5),
     ):
         with arm.device.paused(), pytest.raises(RefusedError, match="open"):
@@ -117,7 +117,7 @@ def test_only_a_hand_that_is_known_to_be_open_is_parked(start_deg, is_parked):
     device.set_rig(RIG.on_board(["grasp"]).for_device())
     for _ in range(20):
         device.tick()
-    device.pause(True)
+    device.pause("on")
     assert device.status().is_parked == is_parked
 
 
@@ -144,8 +144,8 @@ def test_letting_go_takes_firm_intent():
 def test_digits_that_a_grip_has_curled_hold_nothing():
     arm = worn()
     for grip, expected_deg in (
-        (lib.ML_GRIP_POINT, [0, 60, 60, 60, 10]),
-        (lib.ML_GRIP_PINCH, [10, 0, 0, 0, 10]),
+        ("point", [0, 60, 60, 60, 10]),
+        ("pinch", [10, 0, 0, 0, 10]),
     ):
         arm.device.choose_grip(grip)
         arm.perform("rest", 1)
@@ -162,7 +162,7 @@ def test_a_hand_just_powered_stays_limp_until_it_is_opened_and_then_only_opens(m
     assert (arm.reason, arm.faults(), has_had_goals(arm)) == ("none", [(0, "limp")], False)
     path_deg = [30]
     if opening == "release":
-        arm.device.press(lib.ML_BUTTON_RELEASE, 0.1)
+        arm.device.press("release", 0.1)
     while path_deg[-1] > 10 and len(path_deg) < 100:
         arm.perform(opening.replace("release", "rest"), 0.01)
         path_deg.append(arm.hand.angles_deg[0])

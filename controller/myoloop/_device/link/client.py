@@ -6,12 +6,14 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from itertools import cycle
-from typing import Any
 
 from myoloop._base.errors import MyoloopError
 from myoloop._device._native import lib
-from myoloop._device.link.frames import Frame, FrameReader, encode, unpack
+from myoloop._device.enums import ERRORS
+from myoloop._device.link.frames import Frame, FrameReader, encode
+from myoloop._device.link.messages import Decision, Event
 from myoloop._device.link.refusals import RefusedError
+from myoloop._device.structs import unpack
 
 _REPLY_S = 3.0  # a board is deaf for up to 2 s while it erases flash
 _KEPT_EVENTS = 1024
@@ -22,8 +24,8 @@ class Client(ABC):
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.events: deque[Any] = deque(maxlen=_KEPT_EVENTS)  # of ml_msg_event
-        self.decisions: deque[Any] = deque(maxlen=_KEPT_EVENTS)  # of ml_msg_decision
+        self.events: deque[Event] = deque(maxlen=_KEPT_EVENTS)
+        self.decisions: deque[Decision] = deque(maxlen=_KEPT_EVENTS)
         self.sensed: deque[bytes] = deque(maxlen=_KEPT_EVENTS)  # payloads of ML_MSG_SENSED
         self._reader = FrameReader()
         self._sequences = cycle(range(1, 256))
@@ -50,7 +52,9 @@ class Client(ABC):
             for replies in self._replies(time.monotonic() + _REPLY_S):
                 if reply := replies.get(sequence):
                     if reply.kind == lib.ML_MSG_RESULT:
-                        self._check(unpack("ml_msg_result", reply.payload).error)
+                        self._check(
+                            ERRORS.unless_zero(unpack("ml_msg_result", reply.payload).error)
+                        )
                     return reply.payload
         raise MyoloopError(f"{self.name} does not answer: check its cable, power and firmware.")
 
@@ -64,14 +68,14 @@ class Client(ABC):
             frames = self._reader.feed(data)
             for frame in frames:
                 if frame.kind == lib.ML_MSG_EVENT:
-                    self.events.append(unpack("ml_msg_event", frame.payload))
+                    self.events.append(Event.unpacked(frame.payload))
                 elif frame.kind == lib.ML_MSG_DECISION:
-                    self.decisions.append(unpack("ml_msg_decision", frame.payload))
+                    self.decisions.append(Decision.unpacked(frame.payload))
                 elif frame.kind == lib.ML_MSG_SENSED:
                     self.sensed.append(frame.payload)
             # A line that echoes brings the requests back too.
             yield {frame.sequence: frame for frame in frames if frame.kind >= lib.ML_MSG_RESULT}
 
-    def _check(self, error: int) -> None:
+    def _check(self, error: str | None) -> None:
         if error:
             raise RefusedError(self.name, error)

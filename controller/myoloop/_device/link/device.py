@@ -2,22 +2,37 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._base.errors import MyoloopError, blamed_on, undone_on_failure
+from myoloop._base.errors import MyoloopError, blamed_on, listed, undone_on_failure
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration
-from myoloop._device.enums import REASONS
+from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.enums import (
+    BUTTONS,
+    GRIPS,
+    PAUSES,
+    REASONS,
+    SLOTS,
+    TASKS,
+    Button,
+    Pause,
+    Slot,
+    Task,
+)
 from myoloop._device.link.client import Client
-from myoloop._device.link.frames import Frame, pack, sample_payloads, unpack
+from myoloop._device.link.frames import Frame, sample_payloads
+from myoloop._device.link.messages import Event, Identity, Status, Usage
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.movements import Label
+from myoloop._device.rigs.device_rig import DeviceRig
+from myoloop._device.rigs.rig import Rig
+from myoloop._device.rigs.tuning import Tuning
 from myoloop._device.samples import Counts
+from myoloop._device.structs import pack, unpack
 
 _JOB_S = 60.0
 _POLL_S = 0.005
@@ -28,11 +43,17 @@ _HANDSHAKE_TICKS = 50
 
 class Device(Client):
     @cached_property
-    def identity(self) -> Any:
-        return unpack("ml_msg_identity", self.request(lib.ML_MSG_HELLO))
+    def identity(self) -> Identity:
+        identity = Identity.unpacked(self.request(lib.ML_MSG_HELLO))
+        if identity.link_version > lib.ML_LINK_VERSION:  # additions never raise it
+            raise MyoloopError(
+                f"{self.name} speaks version {identity.link_version} of the link, and this myoloop"
+                f" only {lib.ML_LINK_VERSION}: upgrade myoloop."
+            )
+        return identity
 
-    def status(self) -> Any:
-        return unpack("ml_msg_status", self.request(lib.ML_MSG_GET_STATUS))
+    def status(self) -> Status:
+        return Status.unpacked(self.request(lib.ML_MSG_GET_STATUS))
 
     def levels(self) -> NDArray[np.int32]:
         """Each channel's newest amplitude, in Q8 counts."""
@@ -54,26 +75,37 @@ class Device(Client):
     def health(self) -> list[tuple[str | None, bool]]:
         """For each channel: what is wrong with it, and whether it is left out."""
         return [
-            (REASONS[fault] if (fault := byte % lib.ML_LEFT_OUT) else None, byte >= lib.ML_LEFT_OUT)
+            (REASONS.unless_zero(byte % lib.ML_LEFT_OUT), byte >= lib.ML_LEFT_OUT)
             for byte in self.request(lib.ML_MSG_GET_HEALTH)
         ]
 
-    def recorded_events(self) -> tuple[int, list[Any]]:
+    def recorded_events(self) -> tuple[int, list[Event]]:
         """How many there have been, and the latest of them."""
         reply, size = self.request(lib.ML_MSG_GET_EVENTS), ffi.sizeof("ml_msg_event")
         starts = range(ffi.sizeof("ml_msg_events"), len(reply), size)
-        events = [unpack("ml_msg_event", reply[start : start + size]) for start in starts]
+        events = [Event.unpacked(reply[start : start + size]) for start in starts]
         return unpack("ml_msg_events", reply).total, events
 
-    def usage(self) -> Any:
-        return unpack("ml_msg_usage", self.request(lib.ML_MSG_GET_USAGE))
+    def usage(self) -> Usage:
+        return Usage.unpacked(self.request(lib.ML_MSG_GET_USAGE))
 
-    def check_room(self, calibration: Calibration) -> None:
+    def check_fits(self, calibration: Calibration) -> None:
         """A device gives up its old calibration to take a new one, so this is asked first."""
-        flash_bytes = self.identity.flash_room_bytes or calibration._size
+        image, identity = image_of(calibration), self.identity
+        too_old = f"{self.name} has the firmware {identity.firmware}, which"
+        if image.version > identity.format_version:
+            raise MyoloopError(
+                f"{too_old} cannot read a calibration of format {image.version}: upgrade its"
+                " firmware."
+            )
+        if calibration.method not in identity.methods:
+            raise MyoloopError(
+                f"{too_old} lacks {calibration.method}: upgrade its firmware, or train with"
+                f" {listed(identity.methods)} (--method)."
+            )
         for what, needed, room in (
-            ("memory", lib.ml_device_size(calibration._setup), self.identity.memory_bytes),
-            ("flash", calibration._size, flash_bytes),
+            ("memory", image.setup.device_bytes, identity.memory_bytes),
+            ("flash", image.size, identity.flash_room_bytes or image.size),
         ):
             if needed > room:
                 raise MyoloopError(
@@ -87,13 +119,13 @@ class Device(Client):
             try:
                 return self.request(kind, payload)
             except RefusedError as refusal:
-                if refusal.error != lib.ML_ERROR_BUSY:
+                if refusal.error != "busy":
                     raise
             self.await_idle()
         return self.request(kind, payload)
 
     def upload(self, calibration: Calibration) -> None:
-        self.check_room(calibration)
+        self.check_fits(calibration)
         image = bytes(calibration)
         for offset in range(0, len(image), lib.ML_LINK_DATA_BYTES):
             head = pack("ml_msg_upload", offset=offset, total=len(image))
@@ -102,13 +134,12 @@ class Device(Client):
             )
         self.await_job()
 
-    def download(self, slot: int | None = None) -> Calibration:
+    def download(self, slot: Slot | None = None) -> Calibration:
         """The calibration in use, or one that is stored."""
         image, total = bytearray(), 1
+        stored = {"is_stored": True, "slot": SLOTS.value(slot)} if slot else {}
         while len(image) < total:
-            wanted = pack(
-                "ml_msg_download", offset=len(image), is_stored=slot is not None, slot=slot or 0
-            )
+            wanted = pack("ml_msg_download", offset=len(image), **stored)
             reply = self._when_idle(lib.ML_MSG_DOWNLOAD, wanted)
             total = unpack("ml_msg_chunk", reply).total
             image += reply[ffi.sizeof("ml_msg_chunk") :]
@@ -121,6 +152,15 @@ class Device(Client):
             return self.download()
         except RefusedError:
             return None
+
+    def restored_on_failure(self, previous: Calibration | None) -> AbstractContextManager[None]:
+        """If the block fails, the device gets back the calibration that it had in use."""
+
+        def put_back() -> None:
+            if previous and self.await_idle() and self.calibration_in_use() != previous:
+                self.upload(previous)
+
+        return undone_on_failure(put_back)
 
     def open_take(self, label: Label, span: range) -> None:
         take = pack(
@@ -135,10 +175,19 @@ class Device(Client):
         )
         self.request(lib.ML_MSG_CUE, cue)
 
-    def forget(self, kind: int, label: Label = (), number: int = 0) -> None:
-        self._when_idle(
-            lib.ML_MSG_FORGET, pack("ml_msg_forget", kind=kind, label=label, number=number)
-        )
+    def forget_take(self, label: Label, number: int) -> None:
+        self._forget(lib.ML_FORGET_TAKE, label, number)
+
+    def fade(self, label: Label, kept_windows: int) -> None:
+        """A movement's takes become one, of at most so many windows. None at all removes it."""
+        self._forget(lib.ML_FORGET_WINDOWS, label, kept_windows)
+
+    def forget_cues(self) -> None:
+        self._forget(lib.ML_FORGET_LESSON, (), 0)
+
+    def _forget(self, kind: int, label: Label, number: int) -> None:
+        asked = pack("ml_msg_forget", kind=kind, label=label, number=number)
+        self._when_idle(lib.ML_MSG_FORGET, asked)
         self.await_job()
 
     def train(self) -> Calibration:
@@ -147,24 +196,34 @@ class Device(Client):
         self.await_job()
         return self.download()
 
-    def set_rig(self, rig: Any) -> None:
-        self._when_idle(lib.ML_MSG_RIG, bytes(ffi.buffer(rig)))
+    def set_rig(self, rig: DeviceRig) -> None:
+        self._when_idle(lib.ML_MSG_RIG, bytes(rig))
 
-    def rig(self) -> Any:
-        return unpack("ml_rig", self.request(lib.ML_MSG_GET_RIG))
+    def rig(self) -> DeviceRig:
+        return DeviceRig.unpacked(self.request(lib.ML_MSG_GET_RIG))
 
-    def set_tuning(self, tuning: Any) -> None:
-        self._when_idle(lib.ML_MSG_TUNE, bytes(ffi.buffer(tuning)))
+    def set_tuning(self, tuning: Tuning) -> None:
+        self._when_idle(lib.ML_MSG_TUNE, bytes(tuning))
 
-    def tuning(self) -> Any:
-        return unpack("ml_tuning", self.request(lib.ML_MSG_GET_TUNING))
+    def tuning(self) -> Tuning:
+        return Tuning.unpacked(self.request(lib.ML_MSG_GET_TUNING))
 
-    def save(self, parts: int) -> None:
+    def use_rig(self, rig: Rig) -> None:
+        """With its tuning."""
+        joints = rig.for_device()  # first, since it may be refused
+        self.set_tuning(rig.tuning_for_device())
+        self.set_rig(joints)
+
+    def save(self, *, as_fitting: bool = False, with_settings: bool = False) -> None:
+        parts = lib.ML_SAVE_FITTING if as_fitting else lib.ML_SAVE_CALIBRATION
+        self._save(parts | lib.ML_SAVE_SETTINGS * with_settings)
+
+    def _save(self, parts: int) -> None:
         asked = (lib.ML_MSG_SAVE, pack("ml_msg_save", parts=parts))
         try:
             self._when_idle(*asked)
         except RefusedError as refusal:
-            if refusal.error != lib.ML_ERROR_NOT_PARKED or not self._parks_soon():
+            if refusal.error != "not_parked" or not self._parks_soon():
                 raise
             self._when_idle(*asked)
         self.await_job()
@@ -178,21 +237,20 @@ class Device(Client):
             self.wait()
         return True
 
-    def restore(self, slot: int) -> None:
-        self._when_idle(lib.ML_MSG_RESTORE, pack("ml_msg_restore", slot=slot))
+    def restore(self, slot: Slot) -> None:
+        self._when_idle(lib.ML_MSG_RESTORE, pack("ml_msg_restore", slot=SLOTS.value(slot)))
         self.await_job()
 
-    def coach(self, task: int) -> None:
-        """Only starts it."""
-        self._when_idle(lib.ML_MSG_COACH, pack("ml_msg_coach", task=task))
+    def start_task(self, task: Task, *, waits_if_busy: bool = True) -> None:
+        ask = self._when_idle if waits_if_busy else self.request
+        ask(lib.ML_MSG_COACH, pack("ml_msg_coach", task=TASKS.value(task)))
 
-    def choose_grip(self, grip: int) -> None:
-        self.request(lib.ML_MSG_GRIP, pack("ml_msg_grip", grip=grip))
+    def choose_grip(self, grip: str) -> None:
+        self.request(lib.ML_MSG_GRIP, pack("ml_msg_grip", grip=GRIPS.value(grip)))
 
-    def press(self, button: int, seconds: float) -> None:
-        self.request(
-            lib.ML_MSG_PRESS, pack("ml_msg_press", button=button, ms=round(1000 * seconds))
-        )
+    def press(self, button: Button, seconds: float) -> None:
+        press = pack("ml_msg_press", button=BUTTONS.value(button), ms=round(1000 * seconds))
+        self.request(lib.ML_MSG_PRESS, press)
 
     def jog(self, port: int, joint: int, by_deg: float) -> None:
         jog = pack("ml_msg_jog", port=port, joint=joint, by_mdeg=round(1000 * by_deg))
@@ -201,27 +259,26 @@ class Device(Client):
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Unless it is paused for good already, it resumes by itself after 10 s with no request."""
-        if self.status().pause == lib.ML_PAUSE_ON:
+        if self.status().pause == "on":
             yield
             return
-        self.pause(lib.ML_PAUSE_FOR_CLIENT)
-        with undone_on_failure(lambda: self.pause(lib.ML_PAUSE_OFF)):
+        self.pause("for_client")
+        with undone_on_failure(lambda: self.pause("off")):
             yield
-        self.pause(lib.ML_PAUSE_OFF)
+        self.pause("off")
 
     def stay_in_touch(self) -> None:
         """For a client that is busy elsewhere, and wants its pause to last. Call it often."""
         if time.monotonic() - self._asked_s > _TOUCH_S:
             self.status()
 
-    def pause(self, how: int) -> None:
-        """`how` is an ml_pause, so True and False will do."""
-        self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", pause=how))
+    def pause(self, how: Pause) -> None:
+        self.request(lib.ML_MSG_PAUSE, pack("ml_msg_pause", pause=PAUSES.value(how)))
 
     def await_job(self) -> None:
         self._check(self.await_idle().job_error)
 
-    def await_idle(self) -> Any:
+    def await_idle(self) -> Status:
         """Returns the status that says so."""
         deadline_s = time.monotonic() + _JOB_S
         while (status := self.status()).is_working:

@@ -1,29 +1,19 @@
 """Link messages to and from bytes, through the device's own framing code and structs."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from myoloop._device._native import ffi, lib
-from myoloop._device.samples import Counts
+from myoloop._device.samples import Counts, Values
+from myoloop._device.structs import unpack
 
 
 class Frame(NamedTuple):
     kind: int
     sequence: int
     payload: bytes
-
-
-def pack(c_type: str, **fields: object) -> bytes:
-    return bytes(ffi.buffer(ffi.new(f"{c_type} *", fields)))
-
-
-def unpack(c_type: str, payload: bytes) -> Any:
-    """Fields that a newer device adds are left out, and those that an older one lacks are 0."""
-    message = ffi.new(f"{c_type} *")
-    ffi.memmove(message, payload, min(len(payload), ffi.sizeof(c_type)))
-    return message
 
 
 def encode(frame: Frame) -> bytes:
@@ -62,7 +52,7 @@ def sample_payloads(first_index: int, rows: Counts) -> Iterator[bytes]:
         rows = rows[row_count[0] :]
 
 
-def samples_in(payload: bytes) -> tuple[int, Counts] | None:
+def samples_in(payload: bytes) -> tuple[int, Values] | None:
     """The first index and the rows, unless the payload is malformed."""
     head, data = unpack("ml_msg_samples", payload), payload[ffi.sizeof("ml_msg_samples") :]
     if not lib.ml_samples_are_valid(head, len(data)):
@@ -71,4 +61,4 @@ def samples_in(payload: bytes) -> tuple[int, Counts] | None:
     rows = np.empty((len(data) // row_bytes, head.channel_count), np.int32)
     for i, row in enumerate(rows):
         lib.ml_samples_unpack_row(head, data[i * row_bytes :], ffi.from_buffer("int32_t[]", row))
-    return head.first_index, rows
+    return head.first_index, np.where(rows == lib.ML_SAMPLE_LOST, np.nan, rows)

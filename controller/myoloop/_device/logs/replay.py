@@ -3,11 +3,11 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import ffi, lib
-from myoloop._device.link.frames import FrameReader, unpack
+from myoloop._device._native import lib
+from myoloop._device.link.frames import FrameReader
+from myoloop._device.link.messages import Event, Status
 from myoloop._device.logs.format import Entry, Log
 from myoloop._device.platforms.native import NativeDevice
 
@@ -16,8 +16,8 @@ _TICK = struct.Struct("<I?")
 
 @dataclass(frozen=True)
 class Tick:
-    status: Any  # ml_msg_status
-    events: list[Any]  # of ml_msg_event
+    status: Status
+    events: list[Event]
     sent: list[bytes]  # to each port, as it was logged
     is_same: bool  # as the new device sent
 
@@ -26,10 +26,10 @@ def replay(log: Log) -> Iterator[Tick]:
     device = (
         NativeDevice.booted(log.calibration, log.fitting)
         if log.fitting
-        else NativeDevice.holding(log.calibration, lib.ML_CLOCK_HOME)
+        else NativeDevice.holding(log.calibration)
     )
     reader = FrameReader()
-    events: list[Any] = []
+    events: list[Event] = []
     sent: list[bytes] = []
     for entry in log.entries():
         if entry.kind == lib.ML_ENTRY_PORT_OUTPUT:
@@ -37,13 +37,10 @@ def replay(log: Log) -> Iterator[Tick]:
         else:
             _call(device, entry)
             frames = reader.feed(device.link_output())
-            events += (
-                unpack("ml_msg_event", f.payload) for f in frames if f.kind == lib.ML_MSG_EVENT
-            )
+            events += (Event.unpacked(f.payload) for f in frames if f.kind == lib.ML_MSG_EVENT)
         if len(sent) == lib.ML_PORTS:
             is_same = sent == [device.port_output(port) for port in range(lib.ML_PORTS)]
-            status = ffi.new("ml_msg_status *", lib.ml_device_status(device.pointer))
-            yield Tick(status, events, sent, is_same)
+            yield Tick(device.status(), events, sent, is_same)
             events, sent = [], []
 
 
@@ -54,13 +51,13 @@ def _call(device: NativeDevice, entry: Entry) -> None:
         case lib.ML_ENTRY_PORT_INPUT, True:
             device.port_receive(entry.port, entry.data)
         case lib.ML_ENTRY_PORT_GONE, True:
-            lib.ml_device_port_gone(device.pointer, entry.port, any(entry.data))
+            device.set_port_gone(entry.port, any(entry.data))
         case lib.ML_ENTRY_BUTTON, _ if len(entry.data) == 2 and entry.data[0] < lib.ML_BUTTON_COUNT:
-            lib.ml_device_set_button(device.pointer, entry.data[0], bool(entry.data[1]))
+            lib.ml_device_set_button(device._pointer, entry.data[0], bool(entry.data[1]))
         case lib.ML_ENTRY_TICK, _ if len(entry.data) == _TICK.size:
             now_ticks, has_finished_job = _TICK.unpack(entry.data)
             if has_finished_job:
-                lib.ml_device_work(device.pointer)
-            lib.ml_device_tick(device.pointer, now_ticks)
+                device.work()
+            device.tick(now_ticks)
         case _:
             raise MyoloopError("it has an entry that no host writes: copy it again.")

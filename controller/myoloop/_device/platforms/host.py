@@ -5,7 +5,7 @@ import select
 import socket
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from myoloop._base.errors import MyoloopError
 from myoloop._device._native import ffi, lib
 from myoloop._device.calibration import Calibration
+from myoloop._device.enums import BUTTONS, Button
 from myoloop._device.link.device import Device
+from myoloop._device.link.messages import Guidance, Signals
 from myoloop._device.platforms.native import ROOMY_BYTES, NativeDevice
 
 PRIORITY_REMEDY = "allow it with an rtprio limit of 50 or more in /etc/security/limits.conf"
@@ -77,7 +79,7 @@ class HostDevice(Device):
         self._native = (
             NativeDevice.booted(calibration, fitting or calibration)
             if calibration
-            else NativeDevice(ROOMY_BYTES, lib.ML_CLOCK_HOME)
+            else NativeDevice(ROOMY_BYTES)
         )
         self._journal_bytes, self._tracing = journal_bytes, tracing
         self._trace = np.empty(tracing.ticks if tracing else 0, TICK_RECORD)
@@ -86,7 +88,7 @@ class HostDevice(Device):
     def __enter__(self) -> Self:
         self._socket, self._far_socket = socket.socketpair()
         host = lib.ml_host_new(
-            self._native.pointer, self._far_socket.fileno(), self._port_fds, self._journal_bytes
+            self._native._pointer, self._far_socket.fileno(), self._port_fds, self._journal_bytes
         )
         if host and self._tracing:
             records = ffi.from_buffer("ml_tick_record[]", self._trace)
@@ -117,17 +119,17 @@ class HostDevice(Device):
         is_readable = select.select([self._socket], [], [], timeout_s)[0]
         return self._socket.recv(65536) if is_readable else b""
 
-    def set_button(self, button: int, is_down: bool) -> None:
+    def set_button(self, button: Button, is_down: bool) -> None:
         """It comes up after ML_HOST_BUTTON_MS, unless it is set again."""
-        lib.ml_host_set_button(self._host, button, is_down)
+        lib.ml_host_set_button(self._host, BUTTONS.value(button), is_down)
 
-    def signals(self) -> Any:
+    def signals(self) -> Signals:
         """As in the status, but with no request."""
-        return lib.ml_host_get_signals(self._host)
+        return Signals(lib.ml_host_get_signals(self._host))
 
-    def coach_status(self) -> Any:
+    def guidance(self) -> Guidance:
         """As in the status, but with no request."""
-        return lib.ml_host_get_coach(self._host)
+        return Guidance(lib.ml_host_get_coach(self._host))
 
     def flash_writes(self) -> int:
         return self._native.flash_writes()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Self
 
-from myoloop._base.errors import MyoloopError
+from myoloop._base.errors import MyoloopError, undone_on_failure
 from myoloop._base.ports import open_port
 from myoloop._device._native import lib
 from myoloop._device.link.device import Device
@@ -28,6 +28,8 @@ class SerialDevice(Device):
     def __enter__(self) -> Self:
         self._port = open_port(self._path, _BAUD, timeout_s=_WRITE_S)
         self._port.timeout = _READ_S
+        with undone_on_failure(self._port.close):
+            _ = self.identity  # which refuses a link that this myoloop would misread
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -19,7 +19,7 @@ from myoloop._device.rigs.tuning import TUNING_KEYS, read_tunings
 _SENSOR_KEYS = ("source", "layout", "columns")
 _ANGLE_KEYS = ("negative_deg", "neutral_deg", "positive_deg")
 _JOINT_KEYS = ("dof", *_ANGLE_KEYS, "speed_deg_s")
-_SHAPED_GRIPS = tuple(grip for grip in GRIPS.values() if grip != "power")
+_SHAPED_GRIPS = tuple(grip for grip in GRIPS.words if grip != "power")
 _LIMB_KEYS = ("kind", "port", "baud", "joints")
 _INNER_KEYS = (
     *("side", "id", "address", "grips", "grip_current_ma"),
@@ -84,7 +84,7 @@ def _limb(top: Table, role: str) -> Limb:
         _servo_joints(table, keys, usual, servo_ids)
         if servo_ids
         else _own_joints(table, keys, usual),
-        table.choices("grips", list(GRIPS.values())),
+        table.choices("grips", GRIPS.words),
         table.whole_number("grip_current_ma", 1, 30_000, usual.grip_current_ma),
     )
 

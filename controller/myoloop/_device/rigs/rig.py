@@ -6,11 +6,12 @@ from typing import Any
 
 from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._device._native import ffi, lib
-from myoloop._device.enums import DRIVERS, GRIPS, value_of
+from myoloop._device.enums import DRIVERS, GRIPS
+from myoloop._device.rigs.device_rig import DeviceRig
 from myoloop._device.rigs.grips import Stroke, has_five_digits, usual_stroke_deg
 from myoloop._device.rigs.kinds import KINDS, Kind
 from myoloop._device.rigs.layout import Layout
-from myoloop._device.rigs.tuning import DofTuning, tuning_for_device
+from myoloop._device.rigs.tuning import DofTuning, Tuning
 
 ROLES = ("hand", "wrist")  # in the order of the device's ports
 EMULATED = "sim"
@@ -112,15 +113,18 @@ class Rig:
         ]
         return self.completed(dofs, *(EMULATED if role in wanted else None for role in ROLES))
 
-    def tuning_for_device(self) -> Any:
-        return tuning_for_device(self.tunings, self.mode)
+    def tuning_for_device(self) -> Tuning:
+        return Tuning.of(self.tunings, self.mode)
 
-    def for_device(self) -> Any:
-        """As an ml_rig."""
+    def as_settings(self) -> bytes:
+        """An ml_settings, for a firmware to start with."""
+        return bytes(self.for_device()) + bytes(self.tuning_for_device())
+
+    def for_device(self) -> DeviceRig:
         rig = ffi.new("ml_rig *")
         for limb in self.limbs:
             port = ROLES.index(limb.role)
-            driver = value_of(limb.kind, DRIVERS)
+            driver = DRIVERS.value(limb.kind)
             rig.buses[port] = (limb.baud_rate, driver, len(limb.joints), limb.ids)
             if not lib.ml_hand_accepts(rig.buses + port):
                 raise MyoloopError(
@@ -139,7 +143,7 @@ class Rig:
                 )
         if self.hand:
             _add_grips(rig, self.hand)
-        return rig
+        return DeviceRig(rig[0])
 
 
 def _add_grips(rig: Any, hand: Limb) -> None:
@@ -147,7 +151,7 @@ def _add_grips(rig: Any, hand: Limb) -> None:
     has_usual_grips = is_five_fingered and all(j.dof == "grasp" for j in hand.joints)
     named = {grip for joint in hand.joints for grip in joint.strokes_deg}
     rig.grip_current_ma = hand.grip_current_ma
-    for number, grip in GRIPS.items():
+    for number, grip in enumerate(GRIPS.words):
         is_wanted = grip in hand.grips if hand.grips else has_usual_grips or grip in named
         if number == lib.ML_GRIP_POWER or not is_wanted:
             continue

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from myoloop._base.toml_table import Table
-from myoloop._device._native import ffi, lib
-from myoloop._device.enums import MODES, text_of, value_of
+from myoloop._device._native import lib
+from myoloop._device.enums import MODES
 from myoloop._device.movements import dof_name
+from myoloop._device.structs import Field, Struct, shares_of, text_of
 
 _RANGES = {"dead_zone": (0, 0.9), "gain": (0.1, 4), "speed": (0.01, 1), "range": (0, 1)}
 _SIDES = ("positive", "negative")
@@ -47,7 +48,7 @@ def read_tunings(top: Table) -> dict[str, DofTuning]:
 def _dof_tuning(table: Table) -> DofTuning:
     both = _response(table, Response())
     lock_after_s = table.number("lock_after_s", 0, _LONGEST_LOCK_S, 0)
-    mode = table.choice("mode", list(MODES.values()), "position" if lock_after_s else "auto")
+    mode = table.choice("mode", MODES.words, "position" if lock_after_s else "auto")
     if lock_after_s and mode == "velocity":
         raise table.refusal("mode", "position, or no lock, since velocity mode keeps a grip anyway")
     return DofTuning(
@@ -61,40 +62,46 @@ def _response(table: Table, usual: Response) -> Response:
     )
 
 
-def tuning_for_device(tunings: Mapping[str, DofTuning], mode: str | None) -> Any:
-    """As an ml_tuning. `mode` overrides each DOF's own."""
-    dofs = [
-        {
-            "dof": name.encode(),
-            "positive": tuning.positive.for_device(),
-            "negative": tuning.negative.for_device(),
-            "lock_ms": round(1000 * tuning.lock_after_s),
-            "mode": value_of(mode or tuning.mode, MODES),
+class Tuning(Struct):
+    """As the device has it."""
+
+    C_TYPE = "ml_tuning"
+    mode = Field(MODES.word)
+
+    @classmethod
+    def of(
+        cls, tunings: Mapping[str, DofTuning], mode: str | None = None, is_supervised: bool = True
+    ) -> Self:
+        """`mode` overrides each DOF's own."""
+        dofs = [
+            {
+                "dof": name.encode(),
+                "positive": tuning.positive.for_device(),
+                "negative": tuning.negative.for_device(),
+                "lock_ms": round(1000 * tuning.lock_after_s),
+                "mode": MODES.value(mode or tuning.mode),
+            }
+            for name, tuning in tunings.items()
+        ]
+        number = MODES.value(mode or "auto")
+        return cls({"dofs": dofs, "mode": number, "is_unsupervised": not is_supervised})
+
+    @property
+    def by_dof(self) -> dict[str, DofTuning]:
+        """To three decimals."""
+
+        def response(side: Any) -> Response:
+            gain = side.gain * lib.ML_ONE >> lib.ML_GAIN_BITS
+            shares = shares_of((side.dead_zone, gain, side.speed, side.range))
+            return Response(*(round(share, 3) for share in shares))
+
+        return {
+            text_of(d.dof): DofTuning(
+                MODES.word(d.mode or self._struct.mode),
+                d.lock_ms / 1000,
+                response(d.positive),
+                response(d.negative),
+            )
+            for d in self._struct.dofs
+            if text_of(d.dof)
         }
-        for name, tuning in tunings.items()
-    ]
-    return ffi.new("ml_tuning *", {"dofs": dofs, "mode": value_of(mode or "auto", MODES)})
-
-
-def tunings_in(tuning: Any) -> dict[str, DofTuning]:
-    """Those of an ml_tuning, to three decimals."""
-
-    def response(side: Any) -> Response:
-        shares = (
-            side.dead_zone,
-            side.gain * lib.ML_ONE >> lib.ML_GAIN_BITS,
-            side.speed,
-            side.range,
-        )
-        return Response(*(round(share / lib.ML_ONE, 3) for share in shares))
-
-    return {
-        text_of(d.dof): DofTuning(
-            MODES[d.mode or tuning.mode],
-            d.lock_ms / 1000,
-            response(d.positive),
-            response(d.negative),
-        )
-        for d in tuning.dofs
-        if text_of(d.dof)
-    }

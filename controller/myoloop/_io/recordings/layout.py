@@ -9,6 +9,7 @@ from pathlib import Path
 from myoloop._base.errors import MyoloopError, blamed_on, counted, quoted
 from myoloop._base.text import line_error, read_lines
 from myoloop._base.words import may_be_thousands
+from myoloop._device.limits import MAX_CHANNELS
 from myoloop._io.recordings.cells import SEPARATORS, is_units_row, number, split
 from myoloop._io.recordings.columns import (
     FAILED_NUMBER,
@@ -22,7 +23,6 @@ from myoloop._io.recordings.columns import (
 )
 from myoloop._io.recordings.names import says_other_sensor
 from myoloop._io.recordings.reading import Reading
-from myoloop._io.recordings.recording import MAX_CHANNELS
 from myoloop._io.recordings.signals import no_emg
 
 _HEAD_LINES = 1000

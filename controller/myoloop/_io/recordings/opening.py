@@ -6,7 +6,8 @@ from pathlib import Path
 
 from myoloop._base.errors import MyoloopError, blamed_on
 from myoloop._base.text import first_bytes, first_lines
-from myoloop._device._native import lib
+from myoloop._device.image import CALIBRATION_MAGIC
+from myoloop._device.limits import MAX_CHANNELS
 from myoloop._device.samples import check_rate
 from myoloop._io.recordings.delimited import DelimitedRecording
 from myoloop._io.recordings.formats import (
@@ -21,7 +22,7 @@ from myoloop._io.recordings.formats import (
 )
 from myoloop._io.recordings.layout import find_layout
 from myoloop._io.recordings.reading import Reading
-from myoloop._io.recordings.recording import MAX_CHANNELS, Recording
+from myoloop._io.recordings.recording import Recording
 
 Opener = Callable[[Path, Reading], Recording]
 
@@ -36,7 +37,6 @@ _OPENERS: dict[bytes, Opener] = {
 }
 _WITH_VARIABLES = (numpy_files.open_npz, matlab.open_matlab, xdf.XdfRecording)
 _PICKLE_STARTS = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
-_CALIBRATION_START: bytes = lib.ML_CALIBRATION_MAGIC.to_bytes(4, "little")
 _USUAL = Reading()
 
 
@@ -81,7 +81,7 @@ def binary_opener(path: Path) -> Opener | None:
             f"{path} is a pickle, which could run any code and is never opened: save the samples"
             " with numpy.save."
         )
-    if start.startswith(_CALIBRATION_START) and b"\0" in start:  # text may start with MYOLOOP
+    if start.startswith(CALIBRATION_MAGIC) and b"\0" in start:  # text may start with MYOLOOP
         raise MyoloopError(f"{path} is a calibration, which holds no samples: give a recording.")
     opener = next((opener for magic, opener in _OPENERS.items() if start.startswith(magic)), None)
     opener = edf.EdfRecording if edf.is_edf(start) else opener

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from myoloop._base.errors import MyoloopError
 from myoloop._io.recordings.stretches import Stretch
 
-MAX_CHANNELS = 256
 BLOCK_VALUES = 1 << 18
 _OPENING_S = 120
 

@@ -5,7 +5,6 @@ from contextlib import ExitStack, suppress
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import lib
 from myoloop._device.link.device import Device
 from myoloop._device.link.frames import samples_in
 from myoloop._device.platforms.remote import SerialDevice
@@ -22,8 +21,8 @@ class DeviceSensor(Source):
         sensor = device.identity.sensor
         if not sensor.channels:
             raise MyoloopError(f"{device.name} has no sensor of its own: give another --emg.")
-        self.rate_hz, self.channels = sensor.rate_millihertz / 1000, sensor.channels
-        self.full_scale, self.is_simulated = sensor.full_scale, bool(sensor.is_simulated)
+        self.rate_hz, self.channels = sensor.rate_hz, sensor.channels
+        self.full_scale, self.is_simulated = sensor.full_scale, sensor.is_simulated
         self.preset = "envelope" if sensor.is_envelope else usual_raw_preset(self.rate_hz, True)
         self.device = device
         self._next_index: int | None = None
@@ -39,10 +38,7 @@ class DeviceSensor(Source):
             found = samples_in(self.device.sensed.popleft())
             if found and found[1].shape[1] == self.channels:
                 index, rows = found
-                blocks += [
-                    self._lost_before(index),
-                    np.where(rows == lib.ML_SAMPLE_LOST, np.nan, rows),
-                ]
+                blocks += [self._lost_before(index), rows]
                 self._next_index = index + len(rows)
         return np.concatenate(blocks)
 

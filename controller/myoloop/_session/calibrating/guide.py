@@ -5,7 +5,7 @@ All timing follows the samples, not the wall clock, so a faster source gives a f
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
 from typing import Literal
@@ -13,26 +13,16 @@ from typing import Literal
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, setup_of
+from myoloop._device.feeder import Monitor
 from myoloop._device.movements import (
     REST,
-    STANDARD_DOFS,
-    SWITCH_DOF,
-    Dof,
-    dofs_in_use,
-    known_dofs,
-    name_movement,
     parse_movement,
 )
-from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._device.presets import choose_preset
 from myoloop._device.samples import Values, as_values
 from myoloop._io.sources.source import Source
-from myoloop._training.settings import Settings
 from myoloop._training.takes import Take
-from myoloop._training.untrained import Signal, blank_calibration
 
-_UNUSUAL_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
 _COUNTDOWN_S = 3.0
 _STEADY_S = 0.4  # how long the level must have kept still
 _STEADY_DRIFT = 0.15
@@ -62,35 +52,6 @@ class TakeError(MyoloopError):
     """One take has failed, and may be tried again."""
 
 
-def usual_movements(declared: Sequence[Dof]) -> list[str]:
-    dofs = (dof for dof in reversed(known_dofs(declared)) if dof not in _UNUSUAL_DOFS)
-    return [name for dof in dofs for name in dof.movements]
-
-
-def with_shown_preset(settings: Settings, source: Source, takes: Sequence[Take]) -> Settings:
-    """Where a source could only guess its front end from rest, the takes choose it."""
-    if settings.preset or not source.is_preset_a_guess:
-        return settings
-    shown = choose_preset([as_values(take.samples) for take in takes], source.rate_hz)
-    return replace(settings, preset=shown)
-
-
-def prepare(
-    source: Source | Signal, movements: Sequence[str] | None, settings: Settings
-) -> tuple[Calibration, list[str]]:
-    """The untrained calibration, and one lap of takes: rest, and then each movement."""
-    known = known_dofs(settings.declared_dofs)
-    if movements is None:
-        movements = usual_movements(settings.declared_dofs)
-    labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
-    dofs = dofs_in_use(labels, known)
-    if not source.full_scale:
-        raise MyoloopError("the signal is all zero: check the electrodes.")
-    signal = Signal(source.rate_hz, source.channels, source.full_scale, source.preset)
-    lap = [name_movement(label, known) for label in labels]
-    return blank_calibration(signal, dofs, len(labels), settings), lap
-
-
 class Guide:
     """Leads the wearer through the takes. A device of its own measures the live level."""
 
@@ -101,9 +62,8 @@ class Guide:
         show: Callable[[Progress], None],
         note: Callable[[str, range, int], None] = lambda movement, span, repetition: None,
     ) -> None:
-        self._blank, self._source, self._show, self._note = blank, source, show, note
-        self._meter = VirtualDevice(blank)
-        self._index = 0
+        self._monitor, self._setup = Monitor(blank), setup_of(blank)
+        self._source, self._show, self._note = source, show, note
         self._level, self._is_lost = 0.0, False
         self._rest_level: float | None = None
         self._blocks: list[Values] = []  # of the current attempt
@@ -162,13 +122,15 @@ class Guide:
         can_let_go = movement != REST and plateau > _ABOVE_REST * rest_level
 
         levels = []
-        self._steady = range(self._index, self._index + self._rows(hold_s))
-        self._meter.open_take(parse_movement(movement, self._blank._dofs), self._steady)
+        self._steady = range(self._monitor.index, self._monitor.index + self._rows(hold_s))
+        self._monitor.device.open_take(parse_movement(movement, self._setup.dofs), self._steady)
         for left_s in self._stream(hold_s):
             yield "hold", left_s
             levels.append(self._level)
             if can_let_go and plateau - self._level > _LET_GO * (plateau - rest_level):
-                self._steady = range(self._steady.start, self._index - self._rows(_NOTICING_S))
+                self._steady = range(
+                    self._steady.start, self._monitor.index - self._rows(_NOTICING_S)
+                )
                 break
         if movement == REST:
             self._rest_level = fmean(levels)
@@ -176,21 +138,21 @@ class Guide:
     def _steady_part(self, movement: str, repetition: int) -> Take:
         """With enough before it for the filters to settle, and windows where the stream's are."""
         recorded, lead_in = np.concatenate(self._blocks), self._rows(_LEAD_IN_S)
-        lead_in += (self._steady.start - lead_in) % self._blank._setup.step_samples
-        start = len(recorded) - (self._index - self._steady.start)
+        lead_in += (self._steady.start - lead_in) % self._setup.step_samples
+        start = len(recorded) - (self._monitor.index - self._steady.start)
         samples = recorded[start - lead_in : start + len(self._steady)]
-        return Take(movement, samples, lead_in / self._blank.rate_hz, repetition=repetition)
+        return Take(movement, samples, lead_in / self._setup.rate_hz, repetition=repetition)
 
     def _has_enough(self, hold_s: float) -> bool:
-        setup = self._blank._setup
+        setup = self._setup
         possible = (self._rows(hold_s) - setup.window_samples) // setup.step_samples
         is_long_enough = len(self._steady) >= self._rows(hold_s) / 2
-        return is_long_enough and self._meter.status().take_windows >= max(1, possible / 2)
+        return is_long_enough and self._monitor.device.status().take_windows >= max(1, possible / 2)
 
     def _is_steady(self, recent: deque[tuple[int, float]]) -> bool:
         """Notes the newest level, and compares the two halves of the recent ones."""
-        recent.append((self._index, self._level))
-        if self._index - recent[0][0] < self._rows(_STEADY_S):
+        recent.append((self._monitor.index, self._level))
+        if self._monitor.index - recent[0][0] < self._rows(_STEADY_S):
             return False
         levels = [level for _, level in recent]
         recent.popleft()
@@ -198,20 +160,18 @@ class Guide:
         return abs(later - earlier) <= _STEADY_DRIFT * later
 
     def _rows(self, seconds: float) -> int:
-        return round(seconds * self._blank.rate_hz)
+        return round(seconds * self._setup.rate_hz)
 
     def _stream(self, seconds: float) -> Iterator[float]:
         """Pass samples on for so long. After each block, gives the seconds that are left."""
-        end = self._index + self._rows(seconds)
-        while self._index < end:
+        end = self._monitor.index + self._rows(seconds)
+        while self._monitor.index < end:
             values = self._source.read()
             if values is None:
                 raise MyoloopError("the signal ended before the last take: use a longer one.")
             if len(values):
                 self._blocks.append(as_values(values).copy())
                 self._is_lost = bool(np.isnan(self._blocks[-1][-1]).all())
-                counts = self._blank._counts(self._blocks[-1])
-                self._meter.send_samples(self._index, counts)
-                self._index += len(counts)
-                self._level = float(np.linalg.norm(self._meter.levels()))
-                yield max(0, end - self._index) / self._blank.rate_hz
+                self._monitor.feed(self._blocks[-1])
+                self._level = float(np.linalg.norm(self._monitor.device.levels()))
+                yield max(0, end - self._monitor.index) / self._setup.rate_hz

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from myoloop._device.enums import FAULTS, PHASES, REASONS, SLOTS, flagged
 from myoloop._device.explanations import explain_reason
 from myoloop._device.link.device import Device
 from myoloop._device.rigs.rig import ROLES
@@ -21,7 +20,8 @@ _REMEDIES = {
 
 def check_device(device: Device) -> Iterator[Finding]:
     identity, status = device.identity, device.status()
-    stored = ", ".join(flagged(status.stored_slots, SLOTS.values())) or "nothing"
+    stored, methods = ", ".join(status.stored_slots) or "nothing", ", ".join(identity.methods)
+    yield Finding("ok", "firmware", f"is {identity.firmware}, with {methods}")
     yield Finding(
         "ok", "device", f"has {identity.memory_bytes / 1024:.0f} kB, and stores: {stored}"
     )
@@ -31,16 +31,15 @@ def check_device(device: Device) -> Iterator[Finding]:
             yield Finding("PROBLEM", "battery", f"{level}, which is low: charge it")
         else:
             yield Finding("ok", "battery", level)
-    if status.reason:
-        reason = REASONS.get(status.reason, "unknown")
+    if reason := status.reason:
         remedy = _REMEDIES.get(reason, "see below, or run history")
         yield Finding("PROBLEM", "state", f"it holds ({explain_reason(reason)}): {remedy}")
-    if not any(port.phase for port in status.ports):
+    if all(port.phase == "unused" for port in status.ports):
         yield Finding("PROBLEM", "rig", "it drives nothing: flash a calibration with a rig")
     for role, port in zip(ROLES, status.ports, strict=True):
-        if PHASES.get(port.phase) == "ready":
+        if port.phase == "ready":
             yield Finding("ok", role, f"answers, with {port.bad_frames} damaged replies so far")
-        yield from port_findings(role, flagged(port.faults, FAULTS.values()))
+        yield from port_findings(role, port.faults)
     if status.next_index and (calibration := device.calibration_in_use()):
         faults = [fault for fault, _ in device.health()]
         yield from channel_findings(faults, calibration.used_channels)

@@ -5,17 +5,17 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import median
-from typing import Any, Literal
+from typing import Literal
 
 import serial
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import ffi, lib
-from myoloop._device.enums import DRIVERS, FAULTS, PHASES, flagged, text_of
 from myoloop._device.explanations import PORT_FAULTS
 from myoloop._device.link.device import Device
+from myoloop._device.link.messages import Status
 from myoloop._device.movements import STANDARD_DOFS
 from myoloop._device.platforms.host import HostDevice
+from myoloop._device.rigs.device_rig import DeviceRig, Probe
 from myoloop._device.rigs.kinds import KINDS
 from myoloop._device.rigs.rig import ROLES, Limb, Rig
 from myoloop._session.doctor.finding import Finding
@@ -36,25 +36,16 @@ class _Answer:
     faults: list[str]
 
 
-def _ask(port: serial.Serial, bus: Any) -> _Answer:
-    """A new driver's first request only reads, so it takes no hand over and turns no torque on."""
-    hand, out = ffi.new("ml_hand *"), ffi.new("uint8_t[]", lib.ML_HAND_OUTPUT_BYTES)
-    goals = ffi.new("int32_t[]", lib.ML_PORT_JOINTS)
-    lib.ml_hand_init(hand, bus)
-    size = lib.ml_hand_tick(hand, goals, False, out)
+def _ask(port: serial.Serial, probe: Probe) -> _Answer:
     port.reset_input_buffer()
-    start_s, delay_ms = time.monotonic(), None
-    port.write(bytes(ffi.buffer(out, size)))
+    start_s, delay_ms, size = time.monotonic(), None, len(probe.request)
+    port.write(probe.request)
     while delay_ms is None and (left_s := start_s + _ANSWER_S - time.monotonic()) > 0:
         select.select([port], [], [], left_s)
-        heard = port.read(4096)
-        size += len(heard)
-        lib.ml_hand_receive(hand, heard, len(heard))
-        if hand.quiet_ticks == 0:
-            delay_ms = 1000 * (time.monotonic() - start_s - 10 * size / bus.baud)
-    lib.ml_hand_tick(hand, goals, False, out)  # which names the faults, and is not sent
-    faults = flagged(hand.faults, FAULTS.values()) + ["garbled"] * bool(hand.bad_frames)
-    return _Answer(delay_ms, faults)
+        size += len(heard := port.read(4096))
+        if probe.is_answered_by(heard):
+            delay_ms = 1000 * (time.monotonic() - start_s - 10 * size / port.baudrate)
+    return _Answer(delay_ms, probe.faults())
 
 
 def check_limb(rig: Rig, limb: Limb) -> Iterator[Finding]:
@@ -72,8 +63,8 @@ def _check(rig: Rig, limb: Limb, subject: str) -> Iterator[Finding]:
     try:
         device_rig = alone.for_device()
         with Limbs(alone) as limbs:
-            bus = device_rig.buses + ROLES.index(limb.role)
-            answers = [_ask(limbs.ports[limb.role], bus) for _ in range(_QUESTIONS)]
+            port, number = limbs.ports[limb.role], ROLES.index(limb.role)
+            answers = [_ask(port, Probe(device_rig, number)) for _ in range(_QUESTIONS)]
     except MyoloopError as error:
         yield Finding("PROBLEM", limb.role, str(error).rstrip("."))
         return
@@ -116,23 +107,22 @@ def jog_each(device: Device, names: dict[str, list[str]]) -> Iterator[Finding]:
     rig = device.rig()
     with device.paused():
         if _is_wholly_limp(device, rig):
-            device.press(lib.ML_BUTTON_RELEASE, 0.1)
+            device.press("release", 0.1)
             _settle(device)
         for port, role in enumerate(ROLES):
-            for index in range(rig.buses[port].joint_count):
+            for index in range(len(rig.joints(port))):
                 name = names[role][index] if role in names else f"joint {index + 1}"
                 yield _jog(device, rig, port, index, f"{role} {name}")
 
 
-def _is_wholly_limp(device: Device, rig: Any) -> bool:
+def _is_wholly_limp(device: Device, rig: DeviceRig) -> bool:
     """Such a hand drives no grip, and moves only once it has been opened."""
-    status, digits = _settle(device, 2), rig.joints[0][0 : rig.buses[0].joint_count]
-    hand = status.ports[0]
+    hand, digits = _settle(device, 2).ports[0], rig.joints(0)
     is_untouched = all(hand.goals_mdeg[i] == d.positive_mdeg for i, d in enumerate(digits))
-    return is_untouched and "limp" in flagged(hand.faults, FAULTS.values())
+    return is_untouched and "limp" in hand.faults
 
 
-def _settle(device: Device, ticks: int = _JOG_TICKS) -> Any:
+def _settle(device: Device, ticks: int = _JOG_TICKS) -> Status:
     """Returns the status after that long."""
     start = device.status().tick
     while ((status := device.status()).tick - start) % 2**32 < ticks:
@@ -140,17 +130,17 @@ def _settle(device: Device, ticks: int = _JOG_TICKS) -> Any:
     return status
 
 
-def _jog(device: Device, rig: Any, port: int, index: int, subject: str) -> Finding:
+def _jog(device: Device, rig: DeviceRig, port: int, index: int, subject: str) -> Finding:
     def angle_after(by_deg: float) -> float:
         device.jog(port, index, by_deg)
         status = _settle(device)
-        if PHASES[status.ports[port].phase] != "ready":
+        if status.ports[port].phase != "ready":
             raise MyoloopError(
                 f"the {ROLES[port]} is not ready, so it cannot jog: mend that first."
             )
-        return float(status.ports[port].angles_mdeg[index] / 1000)
+        return status.ports[port].angles_mdeg[index] / 1000
 
-    status, joint = device.status(), rig.joints[port][index]
+    status, joint = device.status(), rig.joints(port)[index]
     start_deg = status.ports[port].angles_mdeg[index] / 1000
     ends_deg = {
         1: joint.positive_mdeg / 1000 - start_deg,
@@ -165,9 +155,9 @@ def _jog(device: Device, rig: Any, port: int, index: int, subject: str) -> Findi
             f"moved {moved_deg:+.0f} of {by_deg:+.0f} degrees: check for an obstacle or a limit"
         )
         return Finding("PROBLEM", subject, problem)
-    dof = text_of(joint.dof)
+    dof = joint.dof
     ways = {to: name for d in STANDARD_DOFS if d.name == dof for name, to in d.movements.items()}
     way = ways.get(sign, f"{dof} {sign:+}")
-    kind = KINDS[DRIVERS[rig.buses[port].driver]]
+    kind = KINDS[rig.drivers[port]]
     moved = f"{'moved' if kind.has_feedback else 'was sent'} {moved_deg:+.0f} degrees"
     return Finding("ok", subject, f"{moved}; if that was not {way}, {kind.if_reversed}")

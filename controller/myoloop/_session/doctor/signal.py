@@ -6,49 +6,41 @@ from collections.abc import Iterator, Sequence
 from myoloop._base.errors import listed
 from myoloop._device.calibration import Calibration
 from myoloop._device.explanations import CHANNEL_FAULTS
-from myoloop._device.movements import REST, STANDARD_DOFS
-from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.feeder import Monitor
+from myoloop._device.movements import REST
 from myoloop._device.samples import as_values
 from myoloop._io.sources.source import Source
 from myoloop._session.doctor.finding import Finding
-from myoloop._training.settings import Method, Settings
-from myoloop._training.untrained import Signal, blank_calibration
+from myoloop._training.untrained import listening_calibration
 
 _SETTLE_S, _LISTEN_S = 0.5, 2.5
 _MOST_EMPTY_READS = 1000  # each of which waits a few milliseconds
 
 
-def listening_calibration(source: Source) -> Calibration:
-    """An untrained one, with which a device measures and judges every channel."""
-    signal = Signal(source.rate_hz, source.channels, source.full_scale or 1, source.preset)
-    return blank_calibration(signal, STANDARD_DOFS, 2, Settings(Method("ridge")))
-
-
 def check_source(source: Source, calibration: Calibration | None) -> Iterator[Finding]:
     """Without a calibration there is nothing to compare with, so any hum or sway counts."""
-    if calibration:
-        calibration._check_signal(source.channels, source.rate_hz)
-    else:
-        calibration = listening_calibration(source)
-    device, index, empty_reads = VirtualDevice(calibration), 0, 0
+    calibration = calibration or listening_calibration(source)
+    monitor, empty_reads = Monitor(calibration), 0
+    monitor.setup.check_signal(source.channels, source.rate_hz)
     seen: list[list[str | None]] = []
     source.await_signal()
     source.cue(REST)
-    while index < _LISTEN_S * source.rate_hz and empty_reads < _MOST_EMPTY_READS:
+    while monitor.index < _LISTEN_S * source.rate_hz and empty_reads < _MOST_EMPTY_READS:
         if (values := source.read()) is None:
             break
         empty_reads = 0 if len(values) else empty_reads + 1
-        device.send_samples(index, calibration._counts(as_values(values)))
-        index += len(values)
-        if len(values) and index > _SETTLE_S * source.rate_hz:
-            seen.append([fault for fault, _ in device.health()])
+        monitor.feed(as_values(values))
+        if len(values) and monitor.index > _SETTLE_S * source.rate_hz:
+            seen.append(monitor.faults())
     yield from (Finding("ok", "sensor", news) for news in source.news())
     if not seen:
         yield Finding("PROBLEM", "signal", "there are too few samples to judge: check the sensor")
         return
-    if lost := device.status().lost_samples:
-        problem = f"{lost} of {index} samples were lost: check the sensor's link and battery"
-        yield Finding("warning" if lost < index / 2 else "PROBLEM", "signal", problem)
+    if lost := monitor.device.status().lost_samples:
+        problem = (
+            f"{lost} of {monitor.index} samples were lost: check the sensor's link and battery"
+        )
+        yield Finding("warning" if lost < monitor.index / 2 else "PROBLEM", "signal", problem)
     usual = [Counter(faults).most_common(1)[0][0] for faults in zip(*seen, strict=True)]
     yield from channel_findings(usual, calibration.used_channels)
 

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
+import numpy as np
+
 from myoloop._device.explanations import CHANNEL_FAULTS
-from myoloop._device.movements import STANDARD_DOFS
-from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.feeder import Monitor
 from myoloop._io.recordings import Recording
-from myoloop._training.settings import Method, Settings
-from myoloop._training.untrained import Signal, blank_calibration
+from myoloop._training.untrained import Signal, listening_calibration
 
 _CHECK_S = 0.25
 _MOST_CHECKS = 2000
@@ -18,22 +18,18 @@ def device_faults(
     recording: Recording, signal: Signal, rows: int, mains_hz: int
 ) -> list[str | None]:
     """Each channel's commonest. With no calibration to compare with, any hum or sway counts."""
-    settings = Settings(Method("ridge"), mains_hz=mains_hz)
-    blank = blank_calibration(signal, STANDARD_DOFS, 2, settings)
-    device, index, checks = VirtualDevice(blank), 0, 0
+    monitor, checks = Monitor(listening_calibration(signal, mains_hz)), 0
     period = max(round(_CHECK_S * signal.rate_hz), rows // _MOST_CHECKS)
     seen: list[Counter[str]] = [Counter() for _ in range(signal.channels)]
     # An envelope electrode rests on its floor, which only a trained device can tell from a fault.
     excused = ("channel_flat", "channel_stuck") if signal.preset == "envelope" else ()
     for block in recording.blocks():
-        counts = blank._counts(block)
-        while len(counts):
-            part, counts = counts[: period - index % period], counts[period - index % period :]
-            device.send_samples(index, part)
-            index += len(part)
-            if index % period == 0:
+        while len(block):
+            part, block = np.split(block, [period - monitor.index % period])
+            monitor.feed(part)
+            if monitor.index % period == 0:
                 checks += 1
-                for tally, (fault, _) in zip(seen, device.health(), strict=False):
+                for tally, fault in zip(seen, monitor.faults(), strict=False):
                     if fault and fault not in excused:
                         tally[fault] += 1
     return [_worded(tally, checks) for tally in seen]

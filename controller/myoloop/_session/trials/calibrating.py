@@ -9,22 +9,17 @@ from statistics import fmean
 import numpy as np
 
 from myoloop._base.errors import MyoloopError, undone_on_failure
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, setup_of
 from myoloop._device.movements import REST, parse_movement
-from myoloop._session.calibrating.guide import (
-    Guide,
-    Progress,
-    TakeError,
-    prepare,
-    with_shown_preset,
-)
+from myoloop._session.calibrating.flow import NewCalibration
+from myoloop._session.calibrating.guide import Guide, Progress, TakeError
 from myoloop._session.trials.loop import Loop
 from myoloop._session.trials.plan import Plan
 from myoloop._session.trials.protocols import Step
 from myoloop._session.trials.scene import Phase, Scene
-from myoloop._training.cuts import cuts_of, play, teach
+from myoloop._training.cuts import cuts_of
 from myoloop._training.takes import Take
-from myoloop._training.untrained import with_capacity
+from myoloop._training.updating import Change, update_in
 
 _REACHING_S = 1.0  # of a target with feedback, before the model learns from it
 _LETTING_GO_S = 1.5  # before a rest take that follows a movement
@@ -39,20 +34,20 @@ class Calibrator:
         can_make = loop.watcher.can_make if loop.watcher else lambda _: True
         self.plan = replace(plan, movements=tuple(filter(can_make, plan.movements)))
         _check_front_end(plan, loop)
-        blank, lap = prepare(loop, self.plan.movements, plan.settings)
-        self.steps = plan.protocol.steps(lap, blank._dofs)
-        self._learns = bool(blank._setup.memory_updates)
-        self._blank = self._with_room(blank)
-        loop.device.check_room(self._blank)
-        self._guide = Guide(self._blank, loop, self._show)
+        self._flow = flow = NewCalibration(
+            loop.source, self.plan.movements, plan.settings, loop.device
+        )
+        self._setup = setup_of(flow.start)
+        self.steps = plan.protocol.steps(flow.cued, self._setup.dofs)
+        self._learns = bool(self._setup.method.memory_updates)
+        flow.reserve(
+            len({s.movement for s in self.steps if s.kind != "lesson" or not self._learns})
+        )
+        self._guide = Guide(flow.start, loop, self._show)
         self.takes: dict[int, Take] = {}  # by step
         self._peak_levels: dict[str, float] = {}
         self._held_levels: list[float] = []
         self._number = 0
-
-    def _with_room(self, blank: Calibration) -> Calibration:
-        kept = (step for step in self.steps if step.kind != "lesson" or not self._learns)
-        return with_capacity(blank, len({step.movement for step in kept}))
 
     def run(self) -> Calibration:
         lessons = [n for n, step in enumerate(self.steps) if step.kind == "lesson"]
@@ -87,13 +82,15 @@ class Calibrator:
     def _undone_on_failure(self) -> Iterator[None]:
         loop, previous = self._loop, self._loop.calibration
 
-        def put_back() -> None:
-            if previous and loop.calibration is not previous:
-                loop.use(previous)
-            loop.calibration = previous
+        def take_up_again() -> None:
+            if loop.calibration is not previous:
+                loop.calibration = None
+                with loop.changing():
+                    if loop.device.calibration_in_use() == previous:
+                        loop.calibration = previous
 
         try:
-            with undone_on_failure(put_back):
+            with undone_on_failure(take_up_again), loop.device.restored_on_failure(previous):
                 yield
         finally:
             loop.cue(REST)
@@ -128,23 +125,19 @@ class Calibrator:
         self._loop.show(replace(scene, is_repeat=now.is_repeat, level=now.level, level_goal=goal))
 
     def _train(self, takes: dict[int, Take]) -> Calibration:
-        loop, device = self._loop, self._loop.device
+        loop = self._loop
         loop.show(Scene("training", self._number + 1, len(self.steps)))
         loop.cue(REST)
         blind, lessons = (
             [take for number, take in sorted(takes.items()) if self.steps[number].kind == kind]
             for kind in ("take", "lesson")
         )
-        settings = with_shown_preset(self.plan.settings, loop.source, blind)
-        blank = self._with_room(prepare(loop, self.plan.movements, settings)[0])
         with loop.changing():
             loop.calibration = None
-            device.upload(blank)
-            play(device, blank, cuts_of(blind, blank.rate_hz))
-            calibration = device.train()
+            calibration = self._flow.train(blind)
             if lessons:
-                (teach if self._learns else play)(device, blank, cuts_of(lessons, blank.rate_hz))
-                calibration = device.train()
+                cuts, change = cuts_of(lessons, loop.rate_hz), Change(is_lesson=self._learns)
+                calibration = update_in(loop.device, calibration, cuts, change)
             loop.calibration = calibration
         loop.onlooker.raise_if_cancelled()
         return calibration
@@ -152,7 +145,7 @@ class Calibrator:
     def _teach(self, step: Step) -> Take:
         """A decoder that cannot learn from each window is retrained after each target."""
         loop, device, adapt_s = self._loop, self._loop.device, self._protocol.adapt_s
-        dofs = self._blank._dofs
+        dofs = self._setup.dofs
         label = parse_movement(step.movement, dofs)
         target = dict(zip(dofs, map(float, label), strict=True))
         adapt_s = adapt_s if any(label) else min(adapt_s, self._protocol.hold_s)

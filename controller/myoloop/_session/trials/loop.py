@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, check_trained, setup_of
+from myoloop._device.feeder import Feeder
+from myoloop._device.limits import TICK_S
 from myoloop._device.link.device import Device
+from myoloop._device.link.messages import Decision
 from myoloop._device.movements import Dof
-from myoloop._device.platforms.native import ROOMY_BYTES, NativeDevice
-from myoloop._device.platforms.virtual import DirectDevice
-from myoloop._device.samples import Values, as_values, freshest
+from myoloop._device.platforms.virtual import roomy_device
+from myoloop._device.samples import Values, as_values
 from myoloop._io.sources.board import DeviceSensor
 from myoloop._io.sources.source import Source
 from myoloop._session.calibrating.guide import TakeError
@@ -32,27 +33,24 @@ class Moment(NamedTuple):
     is_held: bool
 
 
-def virtual_device() -> Device:
-    return DirectDevice(NativeDevice(ROOMY_BYTES, lib.ML_CLOCK_LINK))
-
-
 class Loop(Source):
     """Reading it feeds the device too. Closing it leaves both open."""
 
     def __init__(
         self, source: Source, device: Device | None = None, onlooker: Onlooker | None = None
     ) -> None:
-        self.source, self.device = source, device or virtual_device()
+        self.source, self.device = source, device or roomy_device()
         self.onlooker = onlooker or Onlooker()
         self.watcher = source if isinstance(source, Watcher) else None
         self.rate_hz, self.channels = source.rate_hz, source.channels
         self.full_scale, self.preset = source.full_scale, source.preset
         self.calibration: Calibration | None = None  # that the device is decoding with
-        self.status: Any = self.device.status()
+        self.status = self.device.status()
         self.moments: list[Moment] = []  # from the last read
         self.latest = Moment(0.0, {}, True)
         self._senses_itself = isinstance(source, DeviceSensor) and source.device is self.device
-        self._index = self._decided_index = 0
+        self._feeder: Feeder | None = None
+        self._decided_index = 0
         self._unticked_s = 0.0
         self.subscribe()
 
@@ -60,8 +58,8 @@ class Loop(Source):
         self.device.subscribe(decisions=True, samples=self._senses_itself)
 
     def use(self, calibration: Calibration) -> None:
-        calibration._check_trained()
-        calibration._check_signal(self.channels, self.rate_hz)
+        check_trained(calibration)
+        setup_of(calibration).check_signal(self.channels, self.rate_hz)
         with self.changing():
             self.device.upload(calibration)
             self.calibration = calibration
@@ -74,7 +72,7 @@ class Loop(Source):
         finally:
             self.source.read()  # what has piled up would cut the next countdown short
             self.status = self.device.status()
-            self._index = self._decided_index = self.status.next_index
+            self._feeder, self._decided_index = None, self.status.next_index
             self.device.decisions.clear()
             self.latest = Moment(self.latest.t_s, {}, True)
 
@@ -83,13 +81,11 @@ class Loop(Source):
             return None
         values = as_values(values)
         if self.calibration and not self._senses_itself:
-            fresh = freshest(values, self.rate_hz)
-            self._index += len(values)
-            self.device.send_samples(self._index - len(fresh), self.calibration._counts(fresh))
+            setup, index = setup_of(self.calibration), self._decided_index
+            self._feeder = self._feeder or Feeder(self.device, setup, index, is_live=True)
+            self._feeder.feed(values)
         if self.device.identity.is_lock_step:
-            ticks, self._unticked_s = divmod(
-                self._unticked_s + len(values) / self.rate_hz, lib.ML_TICK_MS / 1000
-            )
+            ticks, self._unticked_s = divmod(self._unticked_s + len(values) / self.rate_hz, TICK_S)
             for _ in range(min(int(ticks), _MOST_TICKS_A_READ)):
                 self.device.step()
         self._renew_status()
@@ -109,14 +105,14 @@ class Loop(Source):
                 " power, and put a calibration in use again."
             )
 
-    def _note(self, decision: Any) -> None:
+    def _note(self, decision: Decision) -> None:
         if not self.calibration:
             return
         rows = (decision.end_index - self._decided_index) % 2**32
         self._decided_index = decision.end_index
-        cursor = {d: decision.intent[i] / lib.ML_ONE for i, d in enumerate(self.calibration._dofs)}
+        cursor = dict(zip(setup_of(self.calibration).dofs, decision.intent, strict=False))
         t_s = self.latest.t_s + (rows if rows < 2**31 else 0) / self.rate_hz
-        self.latest = Moment(t_s, cursor, decision.state == lib.ML_STATE_HOLD)
+        self.latest = Moment(t_s, cursor, decision.state == "hold")
         self.moments.append(self.latest)
 
     def advance(self) -> Values:

@@ -17,12 +17,12 @@ from myoloop._device.movements import (
     name_movement,
     parse_movement,
 )
-from myoloop._session.calibrating.guide import usual_movements
 from myoloop._session.trials.papers import PAPERS, Paper
 from myoloop._session.trials.plan_file import PlanFile
 from myoloop._session.trials.protocols import PROTOCOLS, Protocol
 from myoloop._session.trials.targets import FINGERS, TESTS, TargetTest
 from myoloop._training.settings import Method, Settings
+from myoloop._training.untrained import usual_movements
 
 T = TypeVar("T")
 

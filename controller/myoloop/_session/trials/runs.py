@@ -1,10 +1,9 @@
 """Protocols and tests with no screen, in a device of their own."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from myoloop._device._native import ffi
 from myoloop._device.calibration import Calibration
+from myoloop._device.rigs.tuning import Tuning
 from myoloop._io.sources.source import Source
 from myoloop._session.trials.calibrating import Calibrator
 from myoloop._session.trials.loop import Loop
@@ -16,8 +15,7 @@ from myoloop._session.trials.trial import Trial
 def loop_for(source: Source, plan: Plan) -> Loop:
     source.await_signal()
     loop = Loop(source)
-    tuning: Any = ffi.new("ml_tuning *", {"is_unsupervised": plan.paper is not None})
-    loop.device.set_tuning(tuning)
+    loop.device.set_tuning(Tuning.of({}, is_supervised=plan.paper is None))
     return loop
 
 

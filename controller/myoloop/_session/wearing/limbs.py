@@ -9,9 +9,8 @@ import serial
 from myoloop._base.errors import MyoloopError, listed
 from myoloop._base.plugins import plugins
 from myoloop._base.ports import open_port
-from myoloop._device._native import lib
-from myoloop._device.enums import PHASES
 from myoloop._device.link.device import Device
+from myoloop._device.link.messages import PortStatus
 from myoloop._device.platforms.host import HostDevice
 from myoloop._device.rigs.rig import EMULATED, ROLES, Limb, Rig
 
@@ -57,23 +56,16 @@ class Limbs:
     def await_handshakes(self, device: Device) -> None:
         deadline_s = time.monotonic() + _HANDSHAKE_S
         for limb in self._rig.limbs:
-            while not _is_ready(device, limb):
+            while (port := device.status().ports[ROLES.index(limb.role)]).phase != "ready":
                 if time.monotonic() > deadline_s:
-                    raise MyoloopError(f"the {limb.role} on {limb.port} {_problem(device, limb)}.")
+                    raise MyoloopError(f"the {limb.role} on {limb.port} {_problem(port, limb)}.")
                 device.wait()
 
 
-def _is_ready(device: Device, limb: Limb) -> bool:
-    status = device.status()
-    return PHASES[status.ports[ROLES.index(limb.role)].phase] == "ready"
-
-
-def _problem(device: Device, limb: Limb) -> str:
-    status = device.status()
-    port = status.ports[ROLES.index(limb.role)]
-    if port.faults >> lib.ML_FAULT_SHUT_DOWN & 1:
+def _problem(port: PortStatus, limb: Limb) -> str:
+    if "shut_down" in port.faults:
         return "has a servo that shut down: let it cool, and switch it off and on"
-    return handshake_problem(limb, is_refused=PHASES[port.phase] == "refused")
+    return handshake_problem(limb, is_refused=port.phase == "refused")
 
 
 def handshake_problem(limb: Limb, is_refused: bool) -> str:

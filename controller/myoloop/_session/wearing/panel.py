@@ -8,12 +8,12 @@ from contextlib import suppress
 from typing import Any, Self
 
 from myoloop._base.errors import MyoloopError, listed, quoted, undone_on_failure
-from myoloop._device._native import lib
+from myoloop._device.enums import BUTTONS, Button
+from myoloop._device.limits import TICK_S
 from myoloop._device.platforms.host import HostDevice
 
-_BUTTONS = {"release": lib.ML_BUTTON_RELEASE, "mode": lib.ML_BUTTON_MODE}
-_SIGNALS = {"buzzer": "is_sounding", "light": "is_lit"}  # fields of ml_signals
-_POLL_S = lib.ML_TICK_MS / 1000
+_BUTTONS: dict[str, Button] = {button: button for button in BUTTONS.words}
+_SIGNALS = {"buzzer": "is_sounding", "light": "is_lit"}  # fields of Signals
 _RETRY_S = 0.5
 
 
@@ -86,7 +86,7 @@ class Panel:
                     else:
                         if retries_s.pop(name, None):
                             tell(f"the {name} pin works again")
-                time.sleep(_POLL_S)
+                time.sleep(TICK_S)
         finally:
             self._close()  # the host lifts the buttons by itself
             if not stop.is_set():

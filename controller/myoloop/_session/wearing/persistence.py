@@ -8,8 +8,7 @@ from pathlib import Path
 
 from myoloop._base.errors import MyoloopError
 from myoloop._base.files import check_writable, make_folder, unwritable
-from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration, load_trained
+from myoloop._device.calibration import Calibration, load_trained, setup_of
 from myoloop._device.platforms.host import HostDevice
 
 _KEPT_NAMES = "kept-" + 16 * "[0-9a-f]" + ".myo"
@@ -61,7 +60,7 @@ class KeptFolder:
         if not os.path.lexists(self.kept_path):
             return self._fitting
         kept = load_trained(self.kept_path)
-        if bytes(ffi.buffer(kept._setup)) != bytes(ffi.buffer(self._fitting._setup)):
+        if setup_of(kept) != setup_of(self._fitting):
             raise MyoloopError(f"{self.kept_path}: it is not of this fitting: calibrate anew.")
         return kept
 
@@ -105,19 +104,19 @@ class Keeper:
                 self._catch_up()
         if self._is_behind():
             if self._is_coaching():
-                self._device.pause(True)  # which aborts it: a device that coaches gives nothing out
+                self._device.pause("on")  # which aborts it: a device that coaches gives nothing out
             self._catch_up()
 
     def _is_behind(self) -> bool:
         return self._device.flash_writes() != self._kept_writes
 
     def _is_coaching(self) -> bool:
-        return bool(self._device.coach_status().phase != lib.ML_COACH_IDLE)
+        return self._device.guidance().phase != "idle"
 
     def _catch_up(self) -> None:
         writes = self._device.flash_writes()
         try:
-            current = self._device.download(lib.ML_SLOT_CURRENT)
+            current = self._device.download("current")
         except MyoloopError:
             return  # it has begun another task, so this is tried again after that
         try:

@@ -6,34 +6,34 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from myoloop._device._native import lib
-from myoloop._device.calibration import Calibration
-from myoloop._device.enums import TASKS, value_of
-from myoloop._device.explanations import coached_movement, explain_event
-from myoloop._device.link.frames import pack
+from myoloop._device.calibration import Calibration, setup_of
+from myoloop._device.enums import ERRORS, TASKS, EventKind, Task
+from myoloop._device.explanations import explain_event
+from myoloop._device.feeder import Feeder
+from myoloop._device.link.messages import Event, guided_movement
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.logs.writer import JOURNAL_BYTES, LogWriter
 from myoloop._device.movements import REST
 from myoloop._device.platforms.host import HostDevice, Tracing
 from myoloop._device.rigs.rig import Rig
-from myoloop._device.samples import as_values, freshest
+from myoloop._device.samples import as_values
 from myoloop._io.sources.source import Source
 from myoloop._session.wearing.limbs import Limbs
 from myoloop._session.wearing.panel import Panel
 from myoloop._session.wearing.persistence import Keeper, KeptFolder
-from myoloop._session.wearing.snapshot import Snapshot, take_snapshot
+from myoloop._session.wearing.snapshot import Snapshot
 
 _REOPEN_S = 0.1
-_ROUTINE_EVENTS = (
-    lib.ML_EVENT_GATE,
-    lib.ML_EVENT_LOADED,
-    lib.ML_EVENT_MODEL_SWAPPED,
-    lib.ML_EVENT_RECALLED,
-    lib.ML_EVENT_STAND_IN,
-    lib.ML_EVENT_STARTED,
-    lib.ML_EVENT_STORED,
+_ROUTINE_EVENTS: tuple[EventKind, ...] = (
+    "gate",
+    "loaded",
+    "model_swapped",
+    "recalled",
+    "stand_in",
+    "started",
+    "stored",
 )
 
 
@@ -55,7 +55,7 @@ class Wearing:
         self._tracing = tracing
         self.calibration = folder.calibration if folder else fitting  # that it starts with
         self._notes: deque[str] = deque()  # news from its threads
-        self._task = lib.ML_TASK_REFRESH  # the latest that was started
+        self._task: Task = "refresh"  # the latest that was started
         self._log: LogWriter | None = None
         self.has_had_samples = False
 
@@ -94,24 +94,17 @@ class Wearing:
         self._cleanup.close()
 
     def _feed(self, stop: threading.Event) -> None:
-        index, cue = 0, None
+        feeder = Feeder(self.device, setup_of(self.calibration), is_live=True)
+        cue: str | None = None
         while not stop.is_set() and (values := self._source.read()) is not None:
             if len(values):
-                fresh = freshest(as_values(values), self._source.rate_hz)
-                index += len(values) if index else len(fresh)
-                self.device.send_samples(index - len(fresh), self.calibration._counts(fresh))
+                feeder.feed(as_values(values))
                 self.has_had_samples = True
-            if cue != (cue := self._cue()):
+            now = self.device.guidance()
+            if cue != (cue := now.cue(guided_movement(now.movement, feeder.setup.dofs))):
                 self._source.cue(cue or REST)
                 if not cue:
                     self._source.carry_on()
-
-    def _cue(self) -> str | None:
-        """What the wearer is being asked for, if anything."""
-        coach = self.device.coach_status()
-        if coach.phase in (lib.ML_COACH_SHOWING, lib.ML_COACH_TAKING):
-            return coached_movement(coach.movement, self.calibration)
-        return None if coach.phase == lib.ML_COACH_IDLE else REST
 
     def _reopen_ports(self, limbs: Limbs, stop: threading.Event) -> None:
         while not stop.wait(_REOPEN_S):
@@ -121,16 +114,16 @@ class Wearing:
         """Whether the source has no more to give. If it failed, its error is raised here."""
         return self._feeding.done() and self._feeding.result() is None
 
-    def start_task(self, task: str) -> None:
+    def start_task(self, task: Task) -> None:
         """Never waits for a busy device, since the caller may have a release to pass on."""
         try:
-            self.device.request(lib.ML_MSG_COACH, pack("ml_msg_coach", task=value_of(task, TASKS)))
+            self.device.start_task(task, waits_if_busy=False)
         except RefusedError as refusal:
-            if refusal.error in (lib.ML_ERROR_BUSY, lib.ML_ERROR_COACHING):  # others are events
+            if refusal.error in ("busy", "coaching"):  # others are events
                 self._notes.append(_refusal(refusal.error))
 
     def snapshot(self) -> Snapshot:
-        return take_snapshot(self.device, self.calibration, self.rig)
+        return Snapshot(self.device, self.calibration, self.rig)
 
     def news(self) -> Iterator[str]:
         """What has happened up to the last snapshot, and has not been told."""
@@ -145,23 +138,21 @@ class Wearing:
             yield f"the log has stopped ({self._log.failure}); the hand is not affected"
             self._log = None
 
-    def _explained(self, event: Any) -> str:
-        match event.kind, event.detail:
-            case lib.ML_EVENT_COACHING, lib.ML_OK:
-                self._task = event.subject
-            case lib.ML_EVENT_COACHED, lib.ML_OK if self._task == lib.ML_TASK_RESTORE_FITTING:
+    def _explained(self, event: Event) -> str:
+        match event.kind, ERRORS.unless_zero(event.detail):
+            case "coaching", None:
+                self._task = TASKS.word(event.subject)
+            case "coached", None if self._task == "restore_fitting":
                 return "the fitting is in use again"
-            case lib.ML_EVENT_COACHED, lib.ML_OK:
-                return "the new calibration is in use" + (
-                    "" if self._folder else " until run stops"
-                )
-            case lib.ML_EVENT_COACHING, error:
-                return f"cannot {TASKS[event.subject].replace('_', ' ')}: {_refusal(error)}"
-            case lib.ML_EVENT_COACHED, error:
-                movement = coached_movement(event.subject, self.calibration)
+            case "coached", None:
+                return "the new calibration is in use" + " until run stops" * (not self._folder)
+            case "coaching", str(error):
+                return f"cannot {TASKS.word(event.subject).replace('_', ' ')}: {_refusal(error)}"
+            case "coached", str(error):
+                movement = guided_movement(event.subject, setup_of(self.calibration).dofs)
                 return f"gave up at {movement}: {_refusal(error)}"
         return explain_event(event, self.calibration)
 
 
-def _refusal(error: int) -> str:
+def _refusal(error: str) -> str:
     return str(RefusedError("the prosthesis", error)).removesuffix(".")

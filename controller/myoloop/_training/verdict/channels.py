@@ -1,11 +1,11 @@
 """Finds the electrodes that need attention, by comparing each with the others."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.verdict import ChannelFault
 
 _FLAT_RANGE = 0.01  # of the median channel's range
 _WEAK_RISE = 0.1  # of the median channel's rise above rest
@@ -21,16 +21,10 @@ ADVICE = {
 }
 
 
-@dataclass(frozen=True)
-class ChannelFault:
-    channel: int  # the signal's column, from 0
-    kind: str  # flat, weak, noisy or copy
-
-
 def channel_faults(calibration: Calibration) -> Iterator[ChannelFault]:
-    shown = calibration._shown
-    banked = np.concatenate([movement.banked_amplitudes for movement in shown])
-    typical = [np.median(movement.banked_amplitudes, axis=0) for movement in shown]
+    shown = image_of(calibration).records
+    banked = np.concatenate([movement.exemplar_amplitudes for movement in shown])
+    typical = [np.median(movement.exemplar_amplitudes, axis=0) for movement in shown]
     rest = next(level for level, m in zip(typical, shown, strict=True) if not any(m.label))
     strongest, spread = np.max(typical, axis=0), np.ptp(banked, axis=0)
     rise = strongest - rest

@@ -1,14 +1,14 @@
 """Finds the movements and takes that the wearer is likely to have trouble with."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._device.movements import Dof, directions
-from myoloop._device.records import Shown
+from myoloop._device.records import Record
+from myoloop._device.verdict import Confusion, MovementScore
 from myoloop._training.verdict.validation import Validated
 
 Rises = dict[str, NDArray[np.float64]]
@@ -21,27 +21,6 @@ _CONFUSED_SHARE = 0.25
 _ODD_DISTANCE = 0.6  # from the label, which is 1 from rest
 _ODD_RATIO = 1.4  # against the movement's other takes
 _BURST_RATIO = 2.5  # of the RMS of all windows to the median banked one
-
-
-@dataclass(frozen=True)
-class MovementScore:
-    movement: str
-    rmse: float  # of the raw output, over all DOFs
-    right_share: float  # of windows with exactly its directions
-    is_cross_validated: bool  # with only one take it is not, and its figures flatter it
-
-
-@dataclass(frozen=True)
-class Confusion:
-    movement: str
-    other: str
-    share: float  # of the movement's windows that moved the hand the other's way
-
-
-@dataclass(frozen=True)
-class Redo:
-    movement: str
-    take: int | None  # from 1, in the order recorded; None is all of them
 
 
 def score(movement: Validated) -> MovementScore:
@@ -80,17 +59,17 @@ def odd_take(movement: Validated) -> int | None:
     return shown.takes[worst] if is_odd and left_out[worst] > _ODD_DISTANCE else None
 
 
-def _distances(shown: Shown, outputs: NDArray[np.float64]) -> NDArray[np.float64]:
+def _distances(shown: Record, outputs: NDArray[np.float64]) -> NDArray[np.float64]:
     squares = ((outputs - shown.label) ** 2).sum(axis=1)
-    return np.sqrt([squares[shown.banked_takes == take].mean() for take in shown.takes])
+    return np.sqrt([squares[shown.exemplar_takes == take].mean() for take in shown.takes])
 
 
-def has_burst(shown: Shown) -> bool:
-    typical = np.median(np.linalg.norm(shown.banked_amplitudes, axis=1))
+def has_burst(shown: Record) -> bool:
+    typical = np.median(np.linalg.norm(shown.exemplar_amplitudes, axis=1))
     return bool(any(shown.label) and 0 < _BURST_RATIO * typical < shown.rms_amplitude)
 
 
-def rises_of(shown: Sequence[Shown], sound: list[int]) -> Rises:
+def rises_of(shown: Sequence[Record], sound: list[int]) -> Rises:
     """Each single movement's rise above rest on the sound channels, in units of rest's length."""
     rest = next(movement.mean_amplitudes[sound] for movement in shown if not any(movement.label))
     unit = max(float(np.linalg.norm(rest)), 1e-30)

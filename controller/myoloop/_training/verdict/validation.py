@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration, aligned_memory
+from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.image import Image
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._device.records import Shown
+from myoloop._device.records import Record
 
 _MOST_FOLDS = 5
 
@@ -19,47 +19,43 @@ Outputs = NDArray[np.float64]  # banked windows x DOFs
 
 @dataclass(frozen=True, eq=False)
 class Validated:
-    shown: Shown
+    shown: Record
     fitted: Outputs  # by the calibration's own model
     left_out: Outputs  # by one that never saw the window's take; if it is the only take, as fitted
 
     @property
     def scored(self) -> Outputs:
         """Without the windows from before a refresh, when the socket sat otherwise."""
-        return self.left_out[np.isin(self.shown.banked_takes, self.shown.takes)]
+        return self.left_out[np.isin(self.shown.exemplar_takes, self.shown.takes)]
 
 
 def validate(calibration: Calibration) -> list[Validated]:
-    fitted = [_decode_bank(calibration, shown) for shown in calibration._shown]
-    found = [Validated(s, y, y.copy()) for s, y in zip(calibration._shown, fitted, strict=True)]
+    fitted = [
+        image_of(calibration).decode_exemplars(shown) for shown in image_of(calibration).records
+    ]
+    found = [
+        Validated(s, y, y.copy())
+        for s, y in zip(image_of(calibration).records, fitted, strict=True)
+    ]
     repeated = [movement for movement in found if len(movement.shown.takes) > 1]
     fold_count = min(_MOST_FOLDS, max((len(m.shown.takes) for m in repeated), default=0))
     for fold in range(fold_count):
         left_out = [(movement, movement.shown.takes[fold::fold_count]) for movement in repeated]
         trained = _without(calibration, ((m.shown, n) for m, takes in left_out for n in takes))
         for movement, takes in left_out:
-            rows = np.isin(movement.shown.banked_takes, takes)
-            movement.left_out[rows] = _decode_bank(trained, movement.shown)[rows] if trained else 0
+            rows = np.isin(movement.shown.exemplar_takes, takes)
+            movement.left_out[rows] = (
+                trained.decode_exemplars(movement.shown)[rows] if trained else 0
+            )
     return found
 
 
-def _without(calibration: Calibration, takes: Iterator[tuple[Shown, int]]) -> Calibration | None:
+def _without(calibration: Calibration, takes: Iterator[tuple[Record, int]]) -> Image | None:
     """None if what is left has no signal to train on."""
     device = VirtualDevice(calibration)
     for shown, number in takes:
-        device.forget(lib.ML_FORGET_TAKE, shown.label, number)
+        device.forget_take(shown.label, number)
     try:
-        return device.train()
+        return image_of(device.train())
     except RefusedError:
         return None
-
-
-def _decode_bank(trained: Calibration, shown: Shown) -> Outputs:
-    raw = np.empty((len(shown.banked_takes), lib.ML_MAX_DOFS), np.int16)
-    lib.ml_audit(
-        ffi.addressof(trained._view),
-        ffi.addressof(shown.record),
-        aligned_memory(lib.ml_audit_size(trained._setup)),
-        ffi.from_buffer("int16_t[]", raw),
-    )
-    return np.asarray(raw[:, : len(shown.label)] / lib.ML_ONE)

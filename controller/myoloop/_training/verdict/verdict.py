@@ -1,17 +1,14 @@
 """What is wrong with a calibration, and what to do about it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from myoloop._base.errors import listed
-from myoloop._device.calibration import Calibration
+from myoloop._device.calibration import Calibration, image_of, setup_of
 from myoloop._device.movements import REST
-from myoloop._training.verdict.channels import ADVICE, ChannelFault, channel_faults
+from myoloop._device.verdict import ChannelFault, Confusion, MovementScore, Redo, Verdict
+from myoloop._training.verdict.channels import ADVICE, channel_faults
 from myoloop._training.verdict.movements import (
     RELIABLE_SHARE,
-    Confusion,
-    MovementScore,
-    Redo,
     alike_pairs,
     confusions,
     has_burst,
@@ -23,27 +20,18 @@ from myoloop._training.verdict.movements import (
 from myoloop._training.verdict.validation import Validated, validate
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Each take is judged by a model that was trained without it."""
-
-    scores: tuple[MovementScore, ...] = ()
-    confusions: tuple[Confusion, ...] = ()
-    channel_faults: tuple[ChannelFault, ...] = ()
-    redo: tuple[Redo, ...] = ()
-    advice: tuple[str, ...] = ()  # a sentence for each problem, electrodes first
-
-
 def judge(calibration: Calibration) -> Verdict:
-    if not calibration._is_trained or REST not in calibration.movements:
+    if not image_of(calibration).is_trained or REST not in calibration.movements:
         return Verdict()
     validated = validate(calibration)
     scores = tuple(map(score, validated))
-    confused = tuple(found for m in validated for found in confusions(m, calibration._dofs))
+    confused = tuple(
+        found for m in validated for found in confusions(m, setup_of(calibration).dofs)
+    )
     faults = tuple(channel_faults(calibration))
     faulty = {fault.channel for fault in faults}
     sound = [i for i, channel in enumerate(calibration.used_channels) if channel not in faulty]
-    rises = rises_of(calibration._shown, sound)
+    rises = rises_of(image_of(calibration).records, sound)
     weak = weak_movements(rises)
     doubted = {
         s.movement for s in scores if s.right_share < RELIABLE_SHARE or not s.is_cross_validated
@@ -100,7 +88,7 @@ def _channel_advice(faults: Sequence[ChannelFault]) -> Iterator[str]:
 
 
 def _lesson_advice(calibration: Calibration) -> Iterator[str]:
-    if (lesson := calibration._view.lesson.head) and lesson.weight:
+    if image_of(calibration).cued_windows:
         yield "what was learnt from cues may be at fault: try without it (update --forget-cues)."
 
 

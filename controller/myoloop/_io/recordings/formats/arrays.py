@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myoloop._base.errors import MyoloopError, blamed_on, quoted
+from myoloop._device.limits import MAX_CHANNELS
 from myoloop._device.samples import rates_agree
 from myoloop._io.recordings.clock import find_clock
 from myoloop._io.recordings.columns import (
@@ -31,7 +32,7 @@ from myoloop._io.recordings.names import (
     words_of,
 )
 from myoloop._io.recordings.reading import Reading
-from myoloop._io.recordings.recording import BLOCK_VALUES, MAX_CHANNELS, Recording
+from myoloop._io.recordings.recording import BLOCK_VALUES, Recording
 from myoloop._io.recordings.signals import no_emg
 from myoloop._io.recordings.stretches import Stretch, runs, stretches_of_runs
 

@@ -5,7 +5,7 @@ import socket
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device._native import lib
+from myoloop._device.limits import MAX_CHANNELS
 from myoloop._device.presets import usual_raw_preset
 from myoloop._io.sources.arguments import Arguments
 from myoloop._io.sources.otb import stream
@@ -70,8 +70,8 @@ class Quattrocento(Sensor):
         if not set(inputs) <= set(_INPUTS) or len(set(inputs)) < len(inputs):
             raise given.refusal("inputs", "each of in1 to in8 and m1 to m4 once, as in m1+m2+m3")
         sets, self._emg_words = _layout(inputs)
-        if len(self._emg_words) > lib.ML_MAX_CHANNELS:
-            raise given.refusal("inputs", f"at most {lib.ML_MAX_CHANNELS} channels")
+        if len(self._emg_words) > MAX_CHANNELS:
+            raise given.refusal("inputs", f"at most {MAX_CHANNELS} channels")
         self.channels, self._words = len(self._emg_words), sets * _SET_WORDS + _EXTRA_WORDS
 
         self.rate_hz = given.choice("rate", _RATES_HZ, 512 if rate_hz == 512 else 2048)

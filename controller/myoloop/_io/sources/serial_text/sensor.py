@@ -4,8 +4,8 @@ import math
 from contextlib import closing
 
 from myoloop._base.errors import MyoloopError, blamed_on, counted, undone_on_failure
-from myoloop._device._native import lib
-from myoloop._device.samples import Values, check_rate
+from myoloop._device.limits import MAX_CHANNELS
+from myoloop._device.samples import LOWEST_RATE_HZ, Values, check_rate
 from myoloop._io.sources.arguments import Arguments
 from myoloop._io.sources.sensor import Connection, Sensor
 from myoloop._io.sources.serial_text import survey
@@ -56,9 +56,9 @@ class SerialText(Sensor):
         self._has_clock = first == "time" or (first == "any" and is_clock)
         self._clock_step = survey.even_step(table) if self._has_clock else 0.0
         self.channels = self._width - self._has_clock
-        if not 1 <= self.channels <= lib.ML_MAX_CHANNELS:
+        if not 1 <= self.channels <= MAX_CHANNELS:
             raise MyoloopError(
-                f"{self._path} sends {self.channels} channels: print 1 to {lib.ML_MAX_CHANNELS}."
+                f"{self._path} sends {self.channels} channels: print 1 to {MAX_CHANNELS}."
             )
         counting = [i for i in range(1, self._width) if survey.counts_evenly(table[:, i])]
         is_test_pattern = len(counting) == self._width - 1 and survey.counts_evenly(table[:, 0])
@@ -74,8 +74,9 @@ class SerialText(Sensor):
                 f"{self._path} sends {measured_hz:.4g} samples a second, not {expected_hz:g}: pace"
                 " the sketch with micros(), or raise its baud rate."
             )
-        lowest_hz = lib.ML_MIN_RATE_MILLIHERTZ / 1000
-        rounded_hz = lowest_hz if _agree(measured_hz, lowest_hz) else float(f"{measured_hz:.3g}")
+        rounded_hz = (
+            LOWEST_RATE_HZ if _agree(measured_hz, LOWEST_RATE_HZ) else float(f"{measured_hz:.3g}")
+        )
         self.rate_hz = expected_hz or rounded_hz
         with blamed_on(self._path):
             check_rate(self.rate_hz)

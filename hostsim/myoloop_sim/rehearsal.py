@@ -4,19 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoloop._base.errors import blamed_on
-from myoloop._cli.messages import warn
-from myoloop._device.calibration import Calibration
-from myoloop._device.movements import STANDARD_DOFS
-from myoloop._io.recordings import Reading, kanoga
-from myoloop._io.recordings.listing import Listing
-from myoloop._session.reports.folder import FittingFolder
-from myoloop._session.trials.calibrating import Calibrator
-from myoloop._session.trials.plan import Plan
-from myoloop._session.trials.runs import loop_for
-from myoloop._session.trials.testing import reachable, run_test
-from myoloop._session.trials.trial import Trial
-from myoloop._training.takes import Gathered, takes_of_listings
+from myoloop import Calibration, Plan, Trial
+from myoloop._internal.base import blamed_on, warn
+from myoloop._internal.device import STANDARD_DOFS
+from myoloop._internal.session import Calibrator, FittingFolder, loop_for, reachable, run_test
+from myoloop._internal.training import Gathered, Listing, Reading, kanoga, takes_of_listings
 from myoloop_sim.closed_loop.habits import Habits
 from myoloop_sim.source import FASTEST, LiveWearer, open_wearer, wearer_of
 

@@ -1,0 +1,47 @@
+"""A rig as the device has it, and one of its ports' drivers by itself."""
+
+from myoloop._device._native import ffi, lib
+from myoloop._device.enums import DRIVERS, FAULTS
+from myoloop._device.structs import Field, Struct, text_of
+
+
+class DeviceJoint(Struct):
+    C_TYPE = "ml_joint"
+    dof = Field(text_of)
+    negative_mdeg = Field(int)
+    positive_mdeg = Field(int)
+    speed_deg_s = Field(int)
+
+
+class DeviceRig(Struct):
+    C_TYPE = "ml_rig"
+    drivers = Field(lambda buses: [DRIVERS.word(bus.driver) for bus in buses], "buses")
+
+    def joints(self, port: int) -> list[DeviceJoint]:
+        rig = self._struct
+        return [DeviceJoint(joint) for joint in rig.joints[port][0 : rig.buses[port].joint_count]]
+
+    @property
+    def driven_dofs(self) -> list[str]:
+        return list(dict.fromkeys(j.dof for port in range(lib.ML_PORTS) for j in self.joints(port)))
+
+
+class Probe:
+    """A new driver's first request only reads, so it takes no hand over and turns no torque on."""
+
+    def __init__(self, rig: DeviceRig, port: int) -> None:
+        self._hand = ffi.new("ml_hand *")
+        lib.ml_hand_init(self._hand, rig._struct.buses + port)
+        self.request = self._tick()
+
+    def _tick(self) -> bytes:
+        goals, out = [0] * lib.ML_PORT_JOINTS, ffi.new("uint8_t[]", lib.ML_HAND_OUTPUT_BYTES)
+        return bytes(ffi.buffer(out, lib.ml_hand_tick(self._hand, goals, False, out)))
+
+    def is_answered_by(self, heard: bytes) -> bool:
+        lib.ml_hand_receive(self._hand, heard, len(heard))
+        return bool(self._hand.quiet_ticks == 0)
+
+    def faults(self) -> list[str]:
+        self._tick()  # which names them, and is not sent
+        return FAULTS.flagged(self._hand.faults) + ["garbled"] * bool(self._hand.bad_frames)

@@ -1,0 +1,118 @@
+"""The one way to calibrate a wearer: check the device, record, train, roll back, and store."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+from myoloop._device.calibration import Calibration, setup_of
+from myoloop._device.link.device import Device
+from myoloop._device.movements import REST, name_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._device.presets import choose_preset
+from myoloop._io.sources.source import Source
+from myoloop._session.calibrating.guide import Guide
+from myoloop._training.cuts import Cut, cuts_of
+from myoloop._training.flashing import store
+from myoloop._training.settings import Settings
+from myoloop._training.takes import Take
+from myoloop._training.untrained import prepare, with_capacity
+from myoloop._training.updating import Change, label_in, prepared, update_in, with_room_for
+
+
+class Flow(ABC):
+    """With no device, one is made for the training."""
+
+    start: Calibration  # that the takes are measured with
+    cued: Sequence[str]  # one round, with rest first
+    preset: str | None  # if it is settled before the takes
+
+    def __init__(self, device: Device | None, change: Change) -> None:
+        self.device, self._change = device, change
+
+    def _start_with(self, calibration: Calibration) -> None:
+        if self.device:
+            self.device.check_fits(calibration)
+        self.start = calibration
+
+    @abstractmethod
+    def _prepared(self, cuts: Sequence[Cut]) -> Calibration:
+        """What the device must hold, to be given these."""
+
+    def paused(self) -> AbstractContextManager[None]:
+        return self.device.paused() if self.device else nullcontext()
+
+    def record(self, guide: Guide, rounds: int, hold_s: float) -> list[Take]:
+        return guide.record(self.cued, rounds, hold_s)
+
+    def train(self, takes: Sequence[Take]) -> Calibration:
+        """If it fails, the device gets back the calibration that it had."""
+        calibration = self._prepared(cuts := cuts_of(takes, self.start.rate_hz))
+        device = self.device or VirtualDevice(calibration)
+        with device.restored_on_failure(previous := device.calibration_in_use()):
+            if previous != calibration:
+                device.upload(calibration)
+            return update_in(device, calibration, cuts, self._change)
+
+    def store(self, calibration: Calibration) -> str | None:
+        """Returns the device's name, if it has flash."""
+        if not (self.device and self.device.identity.flash_room_bytes):
+            return None
+        with self.paused():  # an earlier pause may have lapsed
+            store(self.device, calibration)
+        return self.device.name
+
+
+class NewCalibration(Flow):
+    """To a device, this is an update of an untrained calibration."""
+
+    def __init__(
+        self,
+        source: Source,
+        movements: Sequence[str] | None,
+        settings: Settings,
+        device: Device | None = None,
+    ) -> None:
+        super().__init__(device, Change())
+        self._source, self._settings, self.preset = source, settings, settings.preset
+        blank, self.cued = prepare(source, movements, settings)
+        self._start_with(blank)
+
+    def reserve(self, movement_count: int) -> None:
+        self._start_with(with_capacity(self.start, movement_count))
+
+    def _prepared(self, cuts: Sequence[Cut]) -> Calibration:
+        """Where a source could only guess its front end from rest, the takes choose it."""
+        if self.preset or not self._source.is_preset_a_guess:
+            return self.start
+        preset = choose_preset([cut.values for cut in cuts], self._source.rate_hz)
+        blank, _ = prepare(self._source, self.cued, replace(self._settings, preset=preset))
+        return with_capacity(blank, setup_of(self.start).movement_capacity)
+
+
+class Update(Flow):
+    def __init__(self, calibration: Calibration, change: Change, device: Device | None) -> None:
+        super().__init__(device, change)
+        self._calibration, self.preset = calibration, calibration.preset
+        self._start_with(calibration)
+
+    def choose_cues(self, added: Sequence[str]) -> None:
+        """As many takes as are redone, and one of each movement that is added."""
+        calibration, change = self._calibration, self._change
+        names = [
+            r.shown.name for r in change.redone for _ in ([r.take] if r.take else r.shown.takes)
+        ]
+        names += added
+        if change.is_refresh or not names:
+            dropped = [removal.shown.name for removal in change.dropped if removal.take is None]
+            names += [name for name in calibration.movements if name not in (*names, *dropped)]
+        labels = sorted((label_in(calibration, name) for name in names), key=any)
+        self.cued = [name_movement(label, setup_of(calibration).dofs) for label in labels]
+        self.start = with_room_for(calibration, labels)
+
+    def record(self, guide: Guide, rounds: int, hold_s: float) -> list[Take]:
+        lead_in = [] if REST in self.cued else [REST]  # the guide measures each rise against it
+        return guide.record([*lead_in, *self.cued], rounds, hold_s)[len(lead_in) :]
+
+    def _prepared(self, cuts: Sequence[Cut]) -> Calibration:
+        return prepared(self._calibration, cuts, self._change)
