@@ -148,7 +148,7 @@ def test_after_a_power_cut_it_is_configured_again(kind):
 
 
 @EITHER
-def test_report_6_silence_on_an_open_connection_is_a_lost_link(kind):
+def test_silence_on_an_open_connection_is_a_lost_link(kind):
     amplifier = kind(numbering)
     amplifier.dropped = range(100, 20_000)
     with connected(amplifier) as source:
@@ -162,7 +162,7 @@ def test_report_6_silence_on_an_open_connection_is_a_lost_link(kind):
 
 
 @pytest.mark.parametrize(("kind", "microvolts"), [(Sessantaquattro, 286), (Quattrocento, 508.63)])
-def test_report_12_a_thousand_counts_have_the_makers_amplitude(kind, microvolts):
+def test_a_thousand_counts_have_the_makers_amplitude(kind, microvolts):
     with source_for(kind(), free_port()) as source:
         assert 1000 * source.microvolts_per_unit == pytest.approx(microvolts, abs=0.01)
 

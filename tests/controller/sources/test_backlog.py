@@ -28,7 +28,7 @@ class Hoarding(LiveWearer):
         return rows
 
 
-def test_report_5_a_fist_that_is_long_over_never_moves_the_hand():
+def test_a_fist_that_is_long_over_never_moves_the_hand():
     """The hoard is as large as 2.4 s from an amplifier, which is more than one tick takes."""
     source = Hoarding(Anatomy())
     source.cue("rest")

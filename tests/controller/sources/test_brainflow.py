@@ -56,7 +56,7 @@ def test_the_synthetic_board_streams_with_no_loss_past_its_counters_wrap():
     assert len(np.unique(rows, axis=0)) == 300
 
 
-def test_report_5_bursts_are_timed_by_index_and_the_adapter_is_told_not_to_hoard(monkeypatch):
+def test_bursts_are_timed_by_index_and_the_adapter_is_told_not_to_hoard(monkeypatch):
     asked = []
     monkeypatch.setattr(serial.Serial, "set_low_latency_mode", lambda _, low: asked.append(low))
     cyton = Cyton(lambda index, row: b"" if index == 130 else packet(index, row), burst_s=0.5)
@@ -66,13 +66,13 @@ def test_report_5_bursts_are_timed_by_index_and_the_adapter_is_told_not_to_hoard
     assert rows[131:] == pytest.approx(numbered(69, 8, 131))
 
 
-def test_report_8_the_largest_values_keep_their_signs():
+def test_the_largest_values_keep_their_signs():
     counts = [0x7FFFFF, -0x800000, -920, 0, 0, 0, 0, 0]
     with connected(Cyton(lambda index, _: packet(index, counts))) as source:
         assert read(source, 1)[0, :3] == pytest.approx([187500, -187500.02, -20.564], abs=0.01)
 
 
-def test_report_9_well_framed_packets_whose_counter_stands_still_are_refused():
+def test_well_framed_packets_whose_counter_stands_still_are_refused():
     cyton = Cyton(lambda index, row: b"\xa0\x41" + packet(index, row)[1:-2] + b"\xc0")
     with connected(cyton) as source, pytest.raises(MyoloopError, match="does not advance"):
         source.await_signal()

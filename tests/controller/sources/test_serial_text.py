@@ -92,7 +92,7 @@ def test_a_damaged_time_costs_one_sample_and_invents_no_gap(damaged):
 
 
 @pytest.mark.parametrize("burst_s", [0.001, 0.016, 0.1])
-def test_report_5_the_rate_is_measured_through_bursts_and_a_stall(burst_s):
+def test_the_rate_is_measured_through_bursts_and_a_stall(burst_s):
     meter, given_rows = survey.RateMeter(), 0
     for now_s in np.arange(0, 2, burst_s):
         if not 0.7 < now_s < 0.95:
@@ -170,7 +170,7 @@ def test_a_board_whose_lines_change_for_good_is_told_of(brief):
     assert "now sends 3 numbers on a line, not 2" in news[2]
 
 
-def test_report_2_a_board_that_falls_short_of_its_rate_is_refused(brief):
+def test_a_board_that_falls_short_of_its_rate_is_refused(brief):
     with PtyServer(Sketch(rate_hz=400)) as server:  # noqa: SIM117
         with pytest.raises(MyoloopError, match=r"sends \d+.* samples a second, not 1000"):
             open_source(f"serial:{server.port}", 1000)

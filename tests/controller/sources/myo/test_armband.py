@@ -38,7 +38,7 @@ def test_every_sample_comes_once_with_its_sign_and_losses_flagged(in_reach):
     )
 
 
-def test_report_1_never_sleep_is_written_with_response_on_every_connection(in_reach):
+def test_never_sleep_is_written_with_response_on_every_connection(in_reach):
     band = in_reach(numbered_band())
     with Listener() as listener:
         listener.read_more()
@@ -56,7 +56,7 @@ def test_report_1_never_sleep_is_written_with_response_on_every_connection(in_re
 @pytest.mark.parametrize(
     ("name", "mode", "preset"), [("myo", 2, "myo"), ("myo:unfiltered", 3, "myo-filtered")]
 )
-def test_report_2_a_raw_mode_is_set_with_all_four_subscriptions(in_reach, name, mode, preset):
+def test_a_raw_mode_is_set_with_all_four_subscriptions(in_reach, name, mode, preset):
     band = in_reach(numbered_band())
     with Listener(name) as listener:
         listener.myo.await_signal()
@@ -64,14 +64,14 @@ def test_report_2_a_raw_mode_is_set_with_all_four_subscriptions(in_reach, name, 
         assert band.subscriptions == {*emulated.EMG, emulated.BATTERY}
 
 
-def test_report_3_a_band_that_stays_silent_fails_with_a_remedy(in_reach, monkeypatch):
+def test_a_band_that_stays_silent_fails_with_a_remedy(in_reach, monkeypatch):
     monkeypatch.setattr(armband, "_FIRST_SAMPLE_S", 0.1)
     in_reach(numbered_band(stalls_s=[(0, np.inf)]))
     with Listener() as listener, pytest.raises(AbsentError, match=r"no samples .*: bring it near"):
         listener.myo.await_signal()
 
 
-def test_report_6_a_disconnection_is_noticed_and_the_same_band_is_set_up_again(in_reach):
+def test_a_disconnection_is_noticed_and_the_same_band_is_set_up_again(in_reach):
     stranger = numbered_band(name="Other", address="C0:00:00:00:00:02", is_in_reach=False)
     band = in_reach(numbered_band(), stranger)
     with Listener() as listener:
@@ -86,7 +86,7 @@ def test_report_6_a_disconnection_is_noticed_and_the_same_band_is_set_up_again(i
     assert_never_repeats(listener)
 
 
-def test_report_6_silence_with_no_event_is_a_lost_link_too(in_reach):
+def test_silence_with_no_event_is_a_lost_link_too(in_reach):
     band = in_reach(numbered_band())
     with Listener() as listener:
         listener.myo.longest_silence_s = 0.4
@@ -111,7 +111,7 @@ def test_it_comes_back_after_bluez_has_crashed(bus):
             assert band.never_sleeps
 
 
-def test_report_10_a_blocked_event_loop_does_not_stop_the_watchdog(in_reach, monkeypatch):
+def test_a_blocked_event_loop_does_not_stop_the_watchdog(in_reach, monkeypatch):
     is_free, receive = threading.Event(), Stream.receive
     monkeypatch.setattr(Stream, "receive", lambda *call: is_free.wait(30) and receive(*call))
     band = in_reach(numbered_band())
@@ -128,7 +128,7 @@ def test_report_10_a_blocked_event_loop_does_not_stop_the_watchdog(in_reach, mon
     assert listener.numbers[given] >= stale  # the backlog was dropped
 
 
-def test_report_10_a_reader_that_is_busy_elsewhere_does_not_block_the_loop(in_reach):
+def test_a_reader_that_is_busy_elsewhere_does_not_block_the_loop(in_reach):
     band = in_reach(numbered_band())
     with Listener() as listener:
         listener.myo.await_signal()

@@ -23,7 +23,7 @@ def connected_band():
 
 
 @pytest.mark.parametrize("has_response", [False, True])
-def test_report_1_a_still_band_sleeps_unless_never_sleep_was_acknowledged(has_response):
+def test_a_still_band_sleeps_unless_never_sleep_was_acknowledged(has_response):
     band = connected_band()
     band.write(COMMAND, b"\x09\x01\x01", has_response, 0)
     band.advance(31)
@@ -39,7 +39,7 @@ def test_a_band_that_is_let_sleep_after_long_use_can_be_found_again():
     assert band.is_advertising(101)
 
 
-def test_report_3_mode_1_is_silent_and_a_command_without_its_payload_is_refused():
+def test_mode_1_is_silent_and_a_command_without_its_payload_is_refused():
     band = connected_band()
     band.write(COMMAND, b"\x01\x03\x01\x00\x00", True, 0)
     assert band.advance(1) == []

@@ -66,7 +66,7 @@ def test_a_dropout_leaves_as_many_lost_samples_as_it_lasted():
     assert len(rows) == pytest.approx(800, abs=8)
 
 
-def test_report_2_a_band_that_delivers_50_hz_is_told_of_once_and_so_is_its_recovery():
+def test_a_band_that_delivers_50_hz_is_told_of_once_and_so_is_its_recovery():
     band = numbered_band()
     link = VirtualLink(band, protocol.EMG[:1])
     rows = link.run(16)
@@ -80,7 +80,7 @@ def test_report_2_a_band_that_delivers_50_hz_is_told_of_once_and_so_is_its_recov
 
 
 @pytest.mark.parametrize("interval_s", [0.0075, 0.015, 0.03, 0.05, 0.1])
-def test_report_4_samples_that_arrive_in_groups_each_come_exactly_once(interval_s):
+def test_samples_that_arrive_in_groups_each_come_exactly_once(interval_s):
     link = VirtualLink(numbered_band(interval_s=interval_s, missed_event_share=0.1))
     rows = link.run(5)
     assert len(rows) == pytest.approx(1000, abs=2 * interval_s * 200 + 2)
@@ -88,7 +88,7 @@ def test_report_4_samples_that_arrive_in_groups_each_come_exactly_once(interval_
 
 
 @pytest.mark.parametrize("most_per_event", [1000, 3])
-def test_report_5_a_burst_of_stale_samples_loses_none_and_moves_nothing(most_per_event):
+def test_a_burst_of_stale_samples_loses_none_and_moves_nothing(most_per_event):
     stall = {"stalls_s": [(1.4, 2.9)], "most_per_event": most_per_event}
     assert_in_place(VirtualLink(numbered_band(**stall)).run(6))
 
@@ -100,13 +100,13 @@ def test_report_5_a_burst_of_stale_samples_loses_none_and_moves_nothing(most_per
     assert worn.grasp.max() < 0.05
 
 
-def test_report_7_longer_packets_are_used_and_short_ones_counted_as_lost():
+def test_longer_packets_are_used_and_short_ones_counted_as_lost():
     link = VirtualLink(numbered_band(resized={5: 17, 6: 20, 9: 15, 20: 0}))
     assert_in_place(link.run(1), [9, 20])
     assert link.news == ["packets from the Myo that were too short to use: 1"]
 
 
-def test_report_8_bytes_are_signed():
+def test_bytes_are_signed():
     packet = bytes.fromhex("09 0D 01 FE FE FE FA 02 06 E9 FC FD FC FE 05 02")
     assert protocol.rows_of([packet]).tolist() == [
         [9, 13, 1, -2, -2, -2, -6, 2],
@@ -117,7 +117,7 @@ def test_report_8_bytes_are_signed():
 
 
 @pytest.mark.parametrize("overtaken", [{1}, {10, 23, 36, 49}, {21, 22}, range(1, 90, 2)])
-def test_report_11_reordered_notifications_are_put_back_and_no_loss_is_invented(overtaken):
+def test_reordered_notifications_are_put_back_and_no_loss_is_invented(overtaken):
     assert_in_place(VirtualLink(numbered_band(overtaken=overtaken)).run(2))
 
 
