@@ -34,6 +34,7 @@ ASSURANCE_TESTS = (
     "tests/test_aarch64.py",
     "tests/test_other_builds.py",
     "tests/test_install.py",
+    "tests/released/test_old_with_new.py",
     "tests/bench",
     "tests/test_sanitizers.py",
     "tests/test_coach_on_people.py",

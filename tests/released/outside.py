@@ -133,6 +133,25 @@ class Device:
         lib.ml_device_port_receive(self.pointer, lib.ML_HAND_PORT, wire, len(wire))
 
 
+def settings(device):
+    """The released fields of its rig and its tuning."""
+    rig = struct.unpack_from(RIG, device.ask(lib.ML_MSG_GET_RIG))
+    tuning = struct.unpack_from(TUNING, device.ask(lib.ML_MSG_GET_TUNING))
+
+    def rows(values, width):
+        plain = [v.rstrip(b"\0") if isinstance(v, bytes) else v for v in values]
+        return [tuple(plain[i : i + width]) for i in range(0, len(plain), width)]
+
+    return {
+        "buses": rows(rig[:8], 4),
+        "joints": [joint for joint in rows(rig[8:68], 5) if any(joint)],
+        "strokes": rows(rig[68:128], 12)[1:],
+        "current and grips": rig[128:],
+        "dofs": [dof for dof in rows(tuning[:88], 11) if any(dof)],
+        "mode and supervision": tuning[88:],
+    }
+
+
 @contextlib.contextmanager
 def served(device):
     """Yields the path of a pty, with the device's link at its far end."""

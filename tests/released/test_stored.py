@@ -4,13 +4,11 @@ import csv
 import hashlib
 import io
 import shutil
-import struct
 
 import numpy as np
 
 import myoloop
-from myoloop._native import lib
-from released.outside import RIG, TUNING, Device, command, served, signal
+from released.outside import Device, command, served, settings, signal
 from released.pins import FORMATS, assert_none, breaks, snapshot
 
 METHODS = ("ridge", "rff", "adaptive", "synergy")
@@ -78,25 +76,6 @@ def test_the_logs_and_the_journal_give_the_columns_that_they_gave(tmp_path):
     }
     tables["fitting-v1"] = command("report", tmp_path)[0]
     check("tables.txt", (item for name in tables for item in columns(name, tables[name])))
-
-
-def settings(device):
-    """The released fields of its rig and its tuning."""
-    rig = struct.unpack_from(RIG, device.ask(lib.ML_MSG_GET_RIG))
-    tuning = struct.unpack_from(TUNING, device.ask(lib.ML_MSG_GET_TUNING))
-
-    def rows(values, width):
-        plain = [v.rstrip(b"\0") if isinstance(v, bytes) else v for v in values]
-        return [tuple(plain[i : i + width]) for i in range(0, len(plain), width)]
-
-    return {
-        "buses": rows(rig[:8], 4),
-        "joints": [joint for joint in rows(rig[8:68], 5) if any(joint)],
-        "strokes": rows(rig[68:128], 12)[1:],
-        "current and grips": rig[128:],
-        "dofs": [dof for dof in rows(tuning[:88], 11) if any(dof)],
-        "mode and supervision": tuning[88:],
-    }
 
 
 def test_each_flash_image_keeps_its_calibrations_and_settings(tmp_path):

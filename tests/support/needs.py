@@ -38,3 +38,12 @@ def need_clang_runtime(name):
     if not any(Path(folder).glob(f"libclang_rt.{name}*")):
         pytest.skip(f"clang has no {name} runtime (Debian: apt install libclang-rt-dev)")
     return clang
+
+
+def need_commit(commit):
+    """Returns its files as a tar archive, if this checkout has the history."""
+    git = need_tool("git", "git")
+    archived = subprocess.run([git, "archive", commit], cwd=ROOT, capture_output=True)
+    if archived.returncode:
+        pytest.skip(f"no commit {commit[:7]}: use a full clone (git fetch --unshallow)")
+    return archived.stdout

@@ -1,0 +1,178 @@
+"""The released tools against today's device, and today's tools against the released device."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import serial
+
+import myoloop
+from released.outside import Device, bodies, framed, settings, signal
+from released.pins import FORMATS
+from support.needs import need_commit, need_tool
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+
+RELEASED = "fea4ff903f16c37e3664bb2dce6a83ba9068891a"
+SENSOR, RIG = "sim:channels=4", FORMATS / "rig-v1.toml"
+FITTING, NEWER = (FORMATS / f"calibration-v1-{method}.myo" for method in ("ridge", "synergy"))
+# Runs the command, and then lists the files of all the project's modules that it used.
+LAUNCHER = """
+import sys
+from importlib.metadata import entry_points
+
+listing = sys.argv.pop(1)
+try:
+    entry_points(group="console_scripts")["myoloop"].load()()
+finally:
+    used = [getattr(m, "__file__", None) for n, m in sys.modules.items() if n.startswith("myoloop")]
+    with open(listing, "w") as file:
+        file.write("\\n".join(filter(None, used)))
+"""
+
+
+class Release:
+    """A command must succeed, and run none of the other release's code."""
+
+    def __init__(self, site, is_old):
+        self._site, self._is_old = site, is_old
+        self._package = site / "myoloop" if is_old else Path(myoloop.__file__).parent
+
+    @contextmanager
+    def _running(self, listing, arguments):
+        with subprocess.Popen(
+            [sys.executable, "-c", LAUNCHER, listing, *arguments],
+            env=os.environ | ({"PYTHONPATH": str(self._site)} if self._is_old else {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+        used = [Path(line) for line in Path(listing).read_text().splitlines()]
+        assert any(path.match("_native.*") and path.parent == self._package for path in used)
+        assert {path.is_relative_to(self._site) for path in used} == {self._is_old}
+
+    @staticmethod
+    def _output(process, statuses=(0,)):
+        out, err = process.communicate(timeout=120)
+        assert process.returncode in statuses, f"{process.args[4:]}: {out}{err}"
+        return out
+
+    def __call__(self, *arguments, statuses=(0,)):
+        with self._running("tools.txt", arguments) as process:
+            return self._output(process, statuses)
+
+    @contextmanager
+    def device(self):
+        """Yields the option that names it. Its flash is device.flash."""
+        arguments = ("sim", "--emg", SENSOR, "--rig", RIG, "--flash", "device.flash")
+        with self._running("device.txt", arguments) as process:
+            port = process.stdout.readline().strip()
+            assert port, process.stderr.read()
+            yield f"--device={port}"
+            process.terminate()
+            self._output(process)
+
+    def pulled(self, device, *flags):
+        self("pull", "-o", "pulled.myo", device, *flags)
+        return myoloop.load("pulled.myo")
+
+
+def settings_on(device):
+    with serial.Serial(device.removeprefix("--device="), timeout=10) as port:
+
+        def ask(kind):
+            port.write(framed(bytes([kind, 1])))
+            while wire := port.read_until(b"\x7e"):
+                if wire[1:2] == b"\1":  # its sequence number, which no unasked frame has
+                    return bodies(wire)[0][2:]
+            pytest.fail("the device did not answer")
+
+        return settings(SimpleNamespace(ask=ask))
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The released commit, installed beside today's libraries."""
+    source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
+    unpack = [need_tool("tar", "tar"), "-x"]
+    subprocess.run(unpack, input=need_commit(RELEASED), cwd=source, check=True)
+    install = ["install", "--no-deps", "--no-index", "--no-build-isolation", "--target", site]
+    quickly = os.environ | {"MYOLOOP_CFLAGS": "-O1 -g0"}
+    subprocess.run([sys.executable, "-m", "pip", *install, source], env=quickly, check=True)
+    return site
+
+
+@pytest.fixture(params=["old tools", "old device"])
+def releases(request, site, tmp_path, monkeypatch):
+    """That of the tools, and the other one."""
+    monkeypatch.chdir(tmp_path)
+    are_tools_old = request.param == "old tools"
+    return Release(site, are_tools_old), Release(site, not are_tools_old)
+
+
+def test_tools_flash_control_and_restore_the_other_device_and_boot_its_flash(releases):
+    tools, other = releases
+    with other.device() as device:
+        tools("flash", FITTING, "--rig", RIG, device)
+        tools("flash", NEWER, device)
+        assert tools.pulled(device) == myoloop.load(NEWER)
+        assert "synergy" in tools("inspect", "pulled.myo")
+        for action in ("pause", "release", "resume"):
+            tools("control", action, device)
+        assert "paused" in tools("history", device)
+        findings = tools("doctor", device, statuses=(0, 1))  # 1 while the release still holds it
+        assert {"device", "hand", "wrist"} <= set(re.findall(r"^ok +(\w+)", findings, re.MULTILINE))
+        tools("restore", "fitting", device)
+        assert tools.pulled(device) == myoloop.load(FITTING)
+
+    written, released = Path("device.flash"), FORMATS / "device-v1-tuned.flash"
+    assert settings(Device(written.read_bytes())) == settings(Device(released.read_bytes()))
+    with tools.device() as device:
+        assert tools.pulled(device) == myoloop.load(FITTING)
+        assert tools.pulled(device, "--stored", "previous") == myoloop.load(NEWER)
+        assert settings_on(device) == settings(Device(released.read_bytes()))
+
+
+def test_tools_calibrate_and_update_in_the_other_device(releases):
+    tools, other = releases
+    cued = ("--emg", f"{SENSOR},speed=10", "--no-takes")
+    chosen = ("--method", "synergy", "--movements", "close,flexion", "--repetitions", "1")
+    with other.device() as device:
+        tools("calibrate", *cued, *chosen, "-o", "first.myo", device)
+        assert tools.pulled(device, "--stored", "current") == myoloop.load("first.myo")
+        tools("update", "first.myo", *cued, "--add", "flexion+close", "-o", "second.myo", device)
+        assert tools.pulled(device, "--stored", "current") == myoloop.load("second.myo")
+    assert myoloop.load("second.myo").movements == ("rest", "close", "flexion", "flexion+close")
+    for name in ("first.myo", "second.myo"):
+        intent = myoloop.decode(myoloop.load(name), signal("close", 400)).intent
+        assert intent[-10:].mean(axis=0) == pytest.approx([0, 1], abs=0.2)
+
+
+@pytest.mark.parametrize("method", ["synergy", "ridge", "rff", "adaptive"])
+def test_both_decode_alike_what_one_has_trained(releases, method):
+    tools, other = releases
+    movements = ("rest", "close", "flexion")
+    for name in movements:
+        np.savetxt(f"{name}.csv", signal(name, 600), fmt="%d", delimiter=",")
+    Path("takes.csv").write_text("file,movement\n" + "".join(f"{m}.csv,{m}\n" for m in movements))
+    worn = np.concatenate([signal(name, 400, seed=1) for name in movements])
+    np.savetxt("worn.csv", worn, fmt="%d", delimiter=",")
+    tools("train", "takes.csv", "--rate", "200", "--method", method, "-o", "trained.myo")
+
+    def decoded(release):
+        table = release("decode", "trained.myo", "worn.csv").splitlines()
+        return np.genfromtxt(table, delimiter=",", names=True)[["t_s", "flexion", "grasp"]].tolist()
+
+    rows = decoded(other)
+    assert rows == decoded(tools)
+    assert [np.round(rows[i][1:]).tolist() for i in (40, 90, -1)] == [[0, 0], [0, 1], [1, 0]]
