@@ -37,7 +37,11 @@ def decoded(method):
     for name in ("method", "preset", "rate_hz", "used_channels", "dofs", "movements"):
         yield f"{method} {name}", getattr(calibration, name)
     movements = ("rest", "close", "rest", "flexion", "flexion+close", "rest")
-    clean = np.concatenate([signal(m, 300, i) for i, m in enumerate(movements)]).astype(float)
+    held = [signal(movement, 300, seed) for seed, movement in enumerate(movements)]
+    # Full effort saturates the intent, which would hide small changes.
+    efforts = np.arange(600)[:, None]
+    rising = [signal(m, 600) * efforts // 600 + signal("rest", 600) for m in movements[1:5]]
+    clean = np.concatenate(held + rising).astype(float)
     troubled = clean.copy()
     troubled[400:403] = troubled[500:540] = np.nan
     troubled[700:, 2] = 2047  # which has the model trained again without it
