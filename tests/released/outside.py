@@ -15,7 +15,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from myoloop._native import ffi, lib
+from myoloop._device._native import ffi, lib
 
 MEMORY_BYTES = 1 << 20
 # Each row mixes noise into one of four channels, much as in the stored calibrations' takes.

@@ -8,7 +8,7 @@ import struct
 import sys
 from unittest.mock import patch
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from released.outside import Device, bodies, two_servo_rig
 from released.pins import recorded
 from support.needs import ROOT

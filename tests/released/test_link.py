@@ -8,7 +8,7 @@ import struct
 from functools import cache
 from itertools import zip_longest
 
-from myoloop._native import lib
+from myoloop._device._native import lib
 from released.outside import TUNING, Device, bodies, framed, signal, two_servo_rig
 from released.pins import FORMATS, recorded
 
