@@ -10,12 +10,12 @@ from cffi import FFI
 
 NATIVE = Path("native")  # setuptools runs this from the project's root, and wants relative paths
 INCLUDE_DIRS = [NATIVE / "include", NATIVE]
-HAS_HOST_HOME = sys.platform == "linux"
+HAS_HOST_PLATFORM = sys.platform == "linux"
 
 
 def files(suffix: str) -> list[Path]:
     found = sorted(NATIVE.rglob(f"*{suffix}"))
-    return [path for path in found if HAS_HOST_HOME or "posix" not in path.parts]
+    return [path for path in found if HAS_HOST_PLATFORM or "posix" not in path.parts]
 
 
 def declarations(header: Path, seen: set[Path]) -> str:
@@ -53,5 +53,5 @@ builder.set_source(
     depends=[path.as_posix() for path in files(".h")],
     include_dirs=[folder.as_posix() for folder in INCLUDE_DIRS],
     extra_compile_args=flags + extra_flags,
-    extra_link_args=(["-pthread"] if HAS_HOST_HOME else []) + extra_flags,
+    extra_link_args=(["-pthread"] if HAS_HOST_PLATFORM else []) + extra_flags,
 )

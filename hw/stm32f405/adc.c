@@ -14,7 +14,7 @@ enum {
     FULL_SCALE_BATTERY_MV = 2 * 3300, /* through a divider of two equal resistors */
     LEAST_BATTERY_MV = 2500,          /* it could not be running on less, so there is none */
 
-    PACER_HZ = 1000000,
+    SAMPLE_TIMER_HZ = 1000000,
     TIMER_UPDATE = 1,
     CCR_21_MHZ = 1 << 16,
     SR_EOC = 1 << 1,
@@ -47,8 +47,8 @@ void adc_start(void)
     ADC1->CR2 = CR2_ON_WITH_EACH_EOC;
     irq_enable(IRQ_ADC);
 
-    TIM3->PSC = 2 * APB1_HZ / PACER_HZ - 1;
-    TIM3->ARR = PACER_HZ / ADC_RATE_HZ - 1;
+    TIM3->PSC = 2 * APB1_HZ / SAMPLE_TIMER_HZ - 1;
+    TIM3->ARR = SAMPLE_TIMER_HZ / ADC_RATE_HZ - 1;
     TIM3->EGR = TIMER_UPDATE; /* which loads the prescaler */
     TIM3->SR = 0;
     TIM3->DIER = TIM3->CR1 = 1;
@@ -57,7 +57,7 @@ void adc_start(void)
 
 /* A scan that did not finish, as after an overrun, leaves a lost row, and so the rate stays true.
  */
-IN_RAM void pacer_interrupt(void)
+IN_RAM void sample_timer_interrupt(void)
 {
     TIM3->SR = 0;
     if (next_input != INPUTS) {

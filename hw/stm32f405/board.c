@@ -12,8 +12,8 @@ enum {
 };
 
 /* make.py writes these two from its options. */
-extern const ml_setup usual_setup;
-extern const ml_settings usual_settings;
+extern const ml_setup default_setup;
+extern const ml_settings default_settings;
 
 __attribute__((section(".device"), aligned(8))) static uint8_t memory[DEVICE_BYTES];
 static ml_device *device;
@@ -24,7 +24,7 @@ ml_device *board_start(ml_clock clock, bool has_electrodes)
     clock_start();
     pins_start();
     wires_start();
-    ml_home home = {
+    ml_home platform = {
         .flash = {{store_start[0], store_start[1]},
                   STORE_SECTOR_BYTES,
                   ML_FLASH_TICK_BYTES,
@@ -32,16 +32,16 @@ ml_device *board_start(ml_clock clock, bool has_electrodes)
                   flash_program,
                   flash_erase},
         .low_battery_mv = LOW_BATTERY_MV,
-        .usual_settings = &usual_settings,
+        .usual_settings = &default_settings,
     };
     if (has_electrodes) {
-        const bool is_envelope = usual_setup.amplitude_kind == ML_AMPLITUDE_ENVELOPE;
-        home.sensor =
+        const bool is_envelope = default_setup.amplitude_kind == ML_AMPLITUDE_ENVELOPE;
+        platform.sensor =
             (ml_sensor){1000 * ADC_RATE_HZ, ADC_FULL_SCALE, ADC_ELECTRODES, is_envelope, 0};
-        home.usual_setup = &usual_setup;
+        platform.usual_setup = &default_setup;
     }
     device = ml_device_init(memory, sizeof memory, clock);
-    ml_device_boot(device, &home);
+    ml_device_boot(device, &platform);
     if (has_electrodes) {
         adc_start();
     }

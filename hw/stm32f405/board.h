@@ -1,4 +1,5 @@
-/* The device in its home on the board. The tick is an interrupt, and jobs run in the main loop. */
+/* The device in its platform on the board. The tick is an interrupt, and jobs run in the main loop.
+ */
 #pragma once
 
 #include "myoloop/device.h"

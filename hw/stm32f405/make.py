@@ -78,12 +78,12 @@ def compile_all(sources: Sequence[Path], folder: Path) -> dict[Path, Path]:
     return objects
 
 
-def link_all(folder: Path, usual: str) -> None:
+def link_all(folder: Path, defaults: str) -> None:
     (scratch := folder / "objects").mkdir(parents=True, exist_ok=True)
-    (scratch / "usual.c").write_text(usual)
+    (scratch / "defaults.c").write_text(defaults)
     own = {HERE / name for names in IMAGES.values() for name in names}
     shared = [path for path in sorted(NATIVE.rglob("*.c")) if path.parent.name not in HOSTS_ONLY]
-    shared += [*sorted(set(HERE.glob("*.c")) - own), scratch / "usual.c"]
+    shared += [*sorted(set(HERE.glob("*.c")) - own), scratch / "defaults.c"]
     objects = compile_all([*shared, *own], scratch)
     for image, names in IMAGES.items():
         run(
@@ -130,7 +130,7 @@ def make(
     rig = rig.on_board(blank.dofs)
     if any(limb.baud_rate > HIGHEST_BAUD for limb in rig.limbs):
         raise MyoloopError(f"the board cannot reach the rig's baud: use {HIGHEST_BAUD} or less.")
-    link_all(folder, as_c(usual_setup=blank._setup, usual_settings=settings_of(rig)))
+    link_all(folder, as_c(default_setup=blank._setup, default_settings=settings_of(rig)))
 
     sizes = sizes_of(folder / "myoloop.elf")
     code, ram = sizes.pop("code"), sum(sizes.values())

@@ -4,8 +4,8 @@
 #include "base/name.h"
 #include "calibration/layout.h"
 #include "signal/biquad.h"
-#include "training/bank.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
+#include "training/exemplars.h"
 #include "training/sums.h"
 
 static bool window_is_valid(const ml_setup *setup)
@@ -105,7 +105,8 @@ static bool model_is_valid(const ml_model *model, const ml_setup *setup)
 static bool contents_are_valid(const ml_calibration *calibration)
 {
     const ml_setup *setup = calibration->setup;
-    bool is_valid = model_is_valid(calibration->model, setup) && ml_lesson_is_valid(calibration);
+    bool is_valid =
+        model_is_valid(calibration->model, setup) && ml_adaptation_is_valid(calibration);
     for (size_t i = 0; is_valid && i < setup->blend_count; i++) {
         is_valid = ml_label_is_valid(calibration->blends[i].label, setup);
     }
@@ -113,7 +114,7 @@ static bool contents_are_valid(const ml_calibration *calibration)
         const ml_movement movement = ml_calibration_movement(calibration, i);
         is_valid = ml_label_is_valid(movement.head->label, setup) &&
                    ml_sums_are_valid(&movement, setup->channel_count) &&
-                   ml_bank_is_valid(&movement, setup->channel_count);
+                   ml_exemplars_are_valid(&movement, setup->channel_count);
     }
     return is_valid;
 }

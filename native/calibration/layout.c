@@ -47,16 +47,16 @@ ml_basis ml_model_basis(ml_model *model, const ml_setup *setup)
     return place_model(&(struct ml_arena){.base = (uint8_t *)model}, setup);
 }
 
-static ml_lesson place_lesson(struct ml_arena *arena, const ml_setup *setup)
+static ml_lesson place_adaptation(struct ml_arena *arena, const ml_setup *setup)
 {
     const size_t inputs = ml_input_count(setup);
-    ml_lesson lesson = {0};
+    ml_lesson sums = {0};
     if (setup->memory_updates > 0) {
-        lesson.head = ml_arena_take(arena, sizeof(ml_lesson_head));
-        lesson.products = ml_arena_take(arena, ml_triangle(inputs) * sizeof(int64_t));
-        lesson.cross = ml_arena_take(arena, setup->dof_count * inputs * sizeof(int64_t));
+        sums.head = ml_arena_take(arena, sizeof(ml_lesson_head));
+        sums.products = ml_arena_take(arena, ml_triangle(inputs) * sizeof(int64_t));
+        sums.cross = ml_arena_take(arena, setup->dof_count * inputs * sizeof(int64_t));
     }
-    return lesson;
+    return sums;
 }
 
 static ml_movement place_movement(struct ml_arena *arena, size_t channels)
@@ -83,7 +83,7 @@ static ml_calibration place_calibration(struct ml_arena *arena, const ml_setup *
     calibration.setup = ml_arena_take(arena, sizeof(ml_setup));
     calibration.blends = ml_arena_take(arena, setup->blend_count * sizeof(ml_blend));
     calibration.model = ml_arena_take(arena, ml_model_size(setup));
-    calibration.lesson = place_lesson(arena, setup);
+    calibration.lesson = place_adaptation(arena, setup);
     calibration.baselines = ml_arena_take(arena, setup->channel_count * sizeof(ml_baseline));
     calibration.records = ml_arena_take(arena, setup->movement_capacity * record_size(setup));
     return calibration;

@@ -35,9 +35,9 @@ void ml_axis_hold(ml_axis *axis)
     axis->is_following = axis->has_rested = false;
 }
 
-void ml_axis_choose_mode(ml_axis *axis, ml_mode usual, bool is_two_way)
+void ml_axis_choose_mode(ml_axis *axis, ml_mode default_mode, bool is_two_way)
 {
-    const ml_mode mode = axis->tuning->mode == ML_MODE_AUTO ? usual : axis->tuning->mode;
+    const ml_mode mode = axis->tuning->mode == ML_MODE_AUTO ? default_mode : axis->tuning->mode;
     const bool is_velocity = mode == ML_MODE_AUTO ? is_two_way : mode == ML_MODE_VELOCITY;
     if (is_velocity != axis->is_velocity) {
         ml_axis_hold(axis);

@@ -37,7 +37,7 @@ typedef struct {
 const ml_dof_tuning *ml_tuning_for(const ml_tuning *tuning, const char *name);
 
 /* A change of mode is like a hold. */
-void ml_axis_choose_mode(ml_axis *axis, ml_mode usual, bool is_two_way);
+void ml_axis_choose_mode(ml_axis *axis, ml_mode default_mode, bool is_two_way);
 
 /* A lock outlasts it. */
 void ml_axis_hold(ml_axis *axis);

@@ -92,7 +92,7 @@ static void aim(ml_joint_state *state, const ml_joint *joint, ml_reason reason, 
     state->has_errand &= (reason == ML_REASON_NONE || reason == ML_REASON_JOGGING) &&
                          !is_overruled && state->goal_mdeg != state->errand_mdeg &&
                          !state->contact.is_gripping;
-    /* The coach must be able to open a digit again that it has closed on something. */
+    /* Guidance must be able to open a digit again that it has closed on something. */
     if (state->has_errand || (reason == ML_REASON_COACHING && axis)) {
         move->wanted_mdeg = state->errand_mdeg;
         move->most_rise_mdeg = move->most_fall_mdeg = INT32_MAX;

@@ -13,8 +13,7 @@ typedef struct {
     ml_contact contact;
     int32_t goal_mdeg;
     int32_t last_seen_mdeg;
-    int32_t
-        errand_mdeg; /* where a change of grip, a jog or the coach sends it; a hold cancels that */
+    int32_t errand_mdeg; /* where a new grip, a jog or guidance sends it; a hold cancels that */
     bool has_errand;
     bool is_yielding;
     bool was_locked; /* carries its DOF's lock from one calibration or rig to the next */

@@ -25,16 +25,16 @@ void ml_decoder_seek(ml_decoder *decoder, uint32_t index)
     ml_front_end_seek(&decoder->front_end, index, ML_REASON_SAMPLES_LOST);
 }
 
-static bool stand_in_fits(const ml_decoder *decoder)
+static bool fallback_fits(const ml_decoder *decoder)
 {
     return decoder->supervisor.left_out_count > 0 &&
-           ml_sets_are_equal(&decoder->stand_in.without, &decoder->supervisor.left_out);
+           ml_sets_are_equal(&decoder->fallback.without, &decoder->supervisor.left_out);
 }
 
-bool ml_decoder_needs_stand_in(const ml_decoder *decoder)
+bool ml_decoder_needs_fallback(const ml_decoder *decoder)
 {
     return decoder->supervisor.left_out_count > 0 &&
-           !ml_supervisor_has_too_few(&decoder->supervisor) && !stand_in_fits(decoder);
+           !ml_supervisor_has_too_few(&decoder->supervisor) && !fallback_fits(decoder);
 }
 
 static ml_reason present_reason(const ml_decoder *decoder)
@@ -49,10 +49,10 @@ static ml_reason present_reason(const ml_decoder *decoder)
     if (objection != ML_REASON_NONE || decoder->supervisor.left_out_count == 0) {
         return objection;
     }
-    if (!stand_in_fits(decoder)) {
+    if (!fallback_fits(decoder)) {
         return ML_REASON_RETRAINING;
     }
-    return decoder->stand_in.model ? ML_REASON_NONE : ML_REASON_TOO_MANY_BAD_CHANNELS;
+    return decoder->fallback.model ? ML_REASON_NONE : ML_REASON_TOO_MANY_BAD_CHANNELS;
 }
 
 /* A hold lasts until a decision ends it, or its zero intent would pass for the wearer's. */
@@ -66,11 +66,11 @@ ml_reason ml_decoder_reason(const ml_decoder *decoder)
 ML_APART void decide(ml_decoder *decoder)
 {
     const ml_reason reason = present_reason(decoder);
-    const bool is_degraded = stand_in_fits(decoder) && decoder->stand_in.model;
+    const bool is_degraded = fallback_fits(decoder) && decoder->fallback.model;
     ml_decision *decision = &decoder->newest;
     *decision = (ml_decision){.end_index = decoder->front_end.next_index};
     const ml_reading reading =
-        ml_read(&decoder->features, is_degraded ? decoder->stand_in.model : decoder->model,
+        ml_read(&decoder->features, is_degraded ? decoder->fallback.model : decoder->model,
                 &decoder->front_end.window.moments);
     ml_copy(decision->raw, reading.raw, sizeof decision->raw);
     if (reason != ML_REASON_NONE) {

@@ -5,16 +5,16 @@
 #include "signal/front_end.h"
 #include "signal/supervisor.h"
 
-/* A model that was trained without some channels, to stand in while those are left out. */
+/* A model that was trained without some channels, for use while those are left out. */
 typedef struct {
     ml_channel_set without;
     ml_model *model; /* NULL if none could be trained */
-} ml_stand_in;
+} ml_fallback;
 
 typedef struct {
     const ml_setup *setup;
     ml_model *model;
-    ml_stand_in stand_in;
+    ml_fallback fallback;
     ml_batch batch;
     ml_supervisor supervisor;
     ml_front_end front_end;
@@ -36,8 +36,8 @@ void ml_decoder_seek(ml_decoder *decoder, uint32_t index);
  * if `newest` was renewed. */
 bool ml_decoder_push(ml_decoder *decoder, bool is_supervised);
 
-/* Whether it could run if it had a stand-in for the channels that are left out now. */
-bool ml_decoder_needs_stand_in(const ml_decoder *decoder);
+/* Whether it could run if it had a fallback model for the channels that are left out now. */
+bool ml_decoder_needs_fallback(const ml_decoder *decoder);
 
 /* Why there is no intent right now. It may be newer than the newest decision. */
 ml_reason ml_decoder_reason(const ml_decoder *decoder);

@@ -31,19 +31,19 @@ uint64_t ml_synergy_power(const ml_basis *basis, const ml_setup *setup, const ml
 int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments,
                           const int16_t *outputs)
 {
-    const ml_yardstick *yardstick = basis->yardstick;
+    const ml_yardstick *reference = basis->yardstick;
     int64_t weights = 0, weighted_strengths = 0;
     for (size_t dof = 0; dof < setup->dof_count; dof++) {
         const int64_t weight = (int64_t)ml_square(outputs[dof]);
         weights += weight;
-        weighted_strengths += weight * yardstick->strengths[ml_direction(dof, outputs[dof])];
+        weighted_strengths += weight * reference->strengths[ml_direction(dof, outputs[dof])];
     }
     const uint64_t power = ml_synergy_power(basis, setup, moments);
-    if (weights == 0 || power <= yardstick->rest_power) {
+    if (weights == 0 || power <= reference->rest_power) {
         return 0;
     }
     const int32_t strength = ml_clamp(weighted_strengths / weights, INT16_MIN, INT16_MAX);
-    return ml_exp2(ml_log2(power - yardstick->rest_power) / 2 -
+    return ml_exp2(ml_log2(power - reference->rest_power) / 2 -
                    strength * (1 << (ML_LOG_BITS - ML_OCTAVE_BITS)));
 }
 

@@ -76,7 +76,7 @@ static ml_error start_calibrating(ml_device *device)
     coach->starts_from_nothing =
         !device->is_loaded || device->stages.decoder.front_end.fault == ML_REASON_NO_SAMPLES;
     const ml_setup *setup =
-        coach->starts_from_nothing ? device->usual_setup : device->stages.calibration.setup;
+        coach->starts_from_nothing ? device->default_setup : device->stages.calibration.setup;
     const ml_error error = check_start(device, setup);
     if (error != ML_OK) {
         return error;
@@ -98,9 +98,9 @@ void ml_device_renew(ml_device *device)
 {
     const ml_coach *coach = &device->coach;
     if (coach->starts_from_nothing) {
-        ml_calibration_create(ml_device_image(device), device->usual_setup);
+        ml_calibration_create(ml_device_image(device), device->default_setup);
     } else {
-        ml_renew(&device->stages.workshop, coach->directions,
+        ml_renew(&device->stages.workspace, coach->directions,
                  ml_coach_kept_windows(coach, device->stages.calibration.setup));
     }
 }

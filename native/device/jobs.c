@@ -39,14 +39,14 @@ ml_error ml_device_begin_upload(ml_device *device, size_t size)
 void ml_device_start_job(ml_device *device, ml_job_kind kind)
 {
     ml_stages *stages = &device->stages;
-    const bool trains = kind == ML_JOB_TRAIN || kind == ML_JOB_LEARN || kind == ML_JOB_STAND_IN;
+    const bool trains = kind == ML_JOB_TRAIN || kind == ML_JOB_LEARN || kind == ML_JOB_FALLBACK;
     if (trains) {
-        stages->decoder.stand_in = (ml_stand_in){0}; /* the job takes its memory */
-        stages->workshop.left_out =
-            kind == ML_JOB_STAND_IN ? stages->decoder.supervisor.left_out : (ml_channel_set){{0}};
+        stages->decoder.fallback = (ml_fallback){0}; /* the job takes its memory */
+        stages->workspace.left_out =
+            kind == ML_JOB_FALLBACK ? stages->decoder.supervisor.left_out : (ml_channel_set){{0}};
     }
     device->take.span.is_open = false; /* the job must see frozen data */
-    device->is_sealed &= kind == ML_JOB_STAND_IN || kind == ML_JOB_ERASE;
+    device->is_sealed &= kind == ML_JOB_FALLBACK || kind == ML_JOB_ERASE;
     device->job.kind = kind;
     device->job.cued_windows = kind == ML_JOB_LEARN ? stages->cue.waiting : 0;
     device->job.phase = ML_JOB_WAITING;
@@ -59,8 +59,8 @@ void ml_device_start_own_job(ml_device *device)
     }
     if (device->stages.cue.waiting > 0) {
         ml_device_start_job(device, ML_JOB_LEARN);
-    } else if (ml_decoder_needs_stand_in(&device->stages.decoder)) {
-        ml_device_start_job(device, ML_JOB_STAND_IN);
+    } else if (ml_decoder_needs_fallback(&device->stages.decoder)) {
+        ml_device_start_job(device, ML_JOB_FALLBACK);
     }
 }
 
@@ -77,31 +77,31 @@ static ml_error load(ml_device *device)
 }
 
 /* If training fails, the calibration keeps its takes and its old model. */
-static ml_error train(ml_workshop *workshop, uint32_t *checksum)
+static ml_error train(ml_workspace *workspace, uint32_t *checksum)
 {
-    const ml_calibration *calibration = workshop->calibration;
-    const ml_error error = ml_train(workshop);
-    *checksum = ml_calibration_checksum_with(calibration,
-                                             error == ML_OK ? workshop->model : calibration->model);
+    const ml_calibration *calibration = workspace->calibration;
+    const ml_error error = ml_train(workspace);
+    *checksum = ml_calibration_checksum_with(calibration, error == ML_OK ? workspace->model
+                                                                         : calibration->model);
     return error;
 }
 
 static ml_error do_job(ml_device *device)
 {
     ml_job *job = &device->job;
-    ml_workshop *workshop = &device->stages.workshop;
+    ml_workspace *workspace = &device->stages.workspace;
     switch (job->kind) {
     case ML_JOB_LOAD:
         return load(device);
     case ML_JOB_TRAIN:
-        return train(workshop, &job->checksum);
+        return train(workspace, &job->checksum);
     case ML_JOB_LEARN:
-        ml_cue_learn(&device->stages.cue, job->cued_windows, workshop);
-        return ml_train(workshop);
+        ml_cue_learn(&device->stages.cue, job->cued_windows, workspace);
+        return ml_train(workspace);
     case ML_JOB_FORGET:
-        return ml_forget(workshop, &job->forget);
-    case ML_JOB_STAND_IN:
-        return ml_train(workshop);
+        return ml_forget(workspace, &job->forget);
+    case ML_JOB_FALLBACK:
+        return ml_train(workspace);
     case ML_JOB_RECALL:
         ml_device_fetch_recalled(device);
         return load(device);
@@ -135,7 +135,7 @@ static void finish_training(ml_device *device)
     const ml_job *job = &device->job;
     ml_stages *stages = &device->stages;
     if (job->error == ML_OK) {
-        ml_copy_aligned(stages->calibration.model, stages->workshop.model,
+        ml_copy_aligned(stages->calibration.model, stages->workspace.model,
                         ml_model_size(stages->calibration.setup));
         ml_device_report(device, ML_EVENT_MODEL_SWAPPED, 0, (unsigned)job->cued_windows);
     } else {
@@ -149,11 +149,11 @@ static void finish_training(ml_device *device)
     }
 }
 
-static void finish_stand_in(ml_device *device)
+static void finish_fallback(ml_device *device)
 {
-    const ml_workshop *workshop = &device->stages.workshop;
-    device->stages.decoder.stand_in =
-        (ml_stand_in){workshop->left_out, device->job.error == ML_OK ? workshop->model : NULL};
+    const ml_workspace *workspace = &device->stages.workspace;
+    device->stages.decoder.fallback =
+        (ml_fallback){workspace->left_out, device->job.error == ML_OK ? workspace->model : NULL};
     ml_device_report(device, ML_EVENT_STAND_IN, 0, device->job.error);
 }
 
@@ -177,8 +177,8 @@ bool ml_device_finish_job(ml_device *device)
     case ML_JOB_FORGET:
         device->last_job_error = device->job.error;
         break;
-    case ML_JOB_STAND_IN:
-        finish_stand_in(device);
+    case ML_JOB_FALLBACK:
+        finish_fallback(device);
         break;
     case ML_JOB_RECALL:
         finish_load(device);

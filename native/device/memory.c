@@ -11,7 +11,7 @@ static void place(ml_stages *stages, const ml_setup *setup, struct ml_arena *are
     stages->unpacked_row = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
     stages->reported_out = (ml_channel_set){{0}};
     ml_cue_place(&stages->cue, setup, arena);
-    ml_workshop_place(&stages->workshop, &stages->calibration, setup, arena);
+    ml_workspace_place(&stages->workspace, &stages->calibration, setup, arena);
 }
 
 /* Leaves nothing of use in `scratch`, but for its calibration. */

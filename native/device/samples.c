@@ -13,7 +13,7 @@ enum {
 static void retrain_if_in_lock_step(ml_device *device)
 {
     if (device->clock == ML_CLOCK_LINK && !ml_device_has_job(device) &&
-        ml_decoder_needs_stand_in(&device->stages.decoder)) {
+        ml_decoder_needs_fallback(&device->stages.decoder)) {
         ml_device_start_own_job(device);
         ml_device_work(device);
         ml_device_finish_job(device);

@@ -1,4 +1,4 @@
-/* The home's own sensor: to the decoder, and to a client that asks for it. */
+/* The platform's own sensor: to the decoder, and to a client that asks for it. */
 #include "base/fixed.h"
 #include "device/state.h"
 #include "link/samples.h"

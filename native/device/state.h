@@ -19,7 +19,7 @@ typedef enum {
     ML_JOB_TRAIN,
     ML_JOB_LEARN, /* cued windows, and then train */
     ML_JOB_FORGET,
-    ML_JOB_STAND_IN, /* train without the channels that are left out */
+    ML_JOB_FALLBACK, /* train without the channels that are left out */
     ML_JOB_RECALL,   /* load from flash */
     ML_JOB_ERASE,
     ML_JOB_RENEW, /* make way for the coach's takes, and load again */
@@ -47,7 +47,7 @@ typedef struct {
     ml_decoder decoder;
     int32_t *unpacked_row;
     ml_cue cue;
-    ml_workshop workshop; /* between jobs, its model may be the decoder's stand-in */
+    ml_workspace workspace; /* between jobs, its model may be the decoder's stand-in */
     ml_channel_set reported_out;
 } ml_stages;
 
@@ -61,7 +61,7 @@ typedef struct {
 } ml_storage;
 
 typedef struct {
-    bool is_down, was_down; /* the home's own, now and at the last tick */
+    bool is_down, was_down; /* the platform's own, now and at the last tick */
     uint16_t link_ticks;    /* for which the link holds it down */
     uint16_t down_ticks;    /* so far */
 } ml_button_state;
@@ -106,7 +106,7 @@ struct ml_device {
     uint32_t now_ticks;
     ml_sensor sensor;
     uint32_t sensed_rows;
-    const ml_setup *usual_setup;
+    const ml_setup *default_setup;
 
     ml_stages stages;
     bool is_loaded; /* until then, the fast context keeps out of `stages` */
@@ -121,7 +121,7 @@ struct ml_device {
 
     bool has_new_samples;
     uint32_t last_samples_ticks;
-    uint8_t link_samples_ticks; /* for which the home's own sensor is ignored */
+    uint8_t link_samples_ticks; /* for which the platform's own sensor is ignored */
     ml_button_state buttons[ML_BUTTON_COUNT];
     uint16_t menu_ticks; /* left in which to start a second hold of the mode button */
     bool

@@ -225,14 +225,14 @@ static void take_up_settings(ml_device *device, const ml_settings *usual)
     }
 }
 
-void ml_device_boot(ml_device *device, const ml_home *home)
+void ml_device_boot(ml_device *device, const ml_home *platform)
 {
-    device->sensor = home->sensor;
-    device->battery.low_mv = home->low_battery_mv;
-    device->usual_setup = home->usual_setup;
+    device->sensor = platform->sensor;
+    device->battery.low_mv = platform->low_battery_mv;
+    device->default_setup = platform->usual_setup;
     ml_device_report(device, ML_EVENT_STARTED, 0, 0);
-    ml_store_mount(&device->storage.store, &home->flash);
-    take_up_settings(device, home->usual_settings);
+    ml_store_mount(&device->storage.store, &platform->flash);
+    take_up_settings(device, platform->usual_settings);
     while (!device->is_loaded && device->storage.good_slot <= ML_SLOT_FITTING) {
         recall_first_good(device);
         ml_device_work(device);

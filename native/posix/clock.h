@@ -1,4 +1,4 @@
-/* The clock of the host home. C only. */
+/* The clock of the host platform. C only. */
 #pragma once
 
 #include <stdint.h>

@@ -43,7 +43,7 @@ struct ml_host {
 
     /* Written by the ticker, and read by anyone. */
     _Atomic ml_signals signals;
-    _Atomic ml_coach_status coach;
+    _Atomic ml_coach_status guidance;
     _Atomic uint64_t ticks, late_ticks, missed_ticks;
     _Atomic uint32_t worst_lateness_us;
     atomic_int port_errnos[ML_PORTS];
@@ -175,7 +175,7 @@ void ml_host_tick(ml_host *host, uint32_t now_ticks)
     write_link(host);
     const ml_msg_status status = ml_device_status(host->device);
     host->signals = status.signals;
-    host->coach = status.coach;
+    host->guidance = status.coach;
     host->record.next_index = status.next_index;
     host->record.reason = status.reason;
     if (ml_device_has_work(host->device)) {
@@ -312,7 +312,7 @@ ml_signals ml_host_get_signals(const ml_host *host)
 
 ml_coach_status ml_host_get_coach(const ml_host *host)
 {
-    return host->coach;
+    return host->guidance;
 }
 
 void ml_host_replace_port(ml_host *host, size_t port, int fd)

@@ -1,4 +1,4 @@
-/* The host home: runs a device on a thread of its own, on absolute deadlines.
+/* The host platform: runs a device on a thread of its own, on absolute deadlines.
  *
  * A second thread does the device's jobs. Neither takes a lock that the caller could hold, so
  * nothing the caller does can delay a tick. */

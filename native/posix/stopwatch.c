@@ -27,8 +27,8 @@ static stopwatch new_stopwatch(void)
     return watch;
 }
 
-/* Adds the time since the last lap. */
-static void lap(stopwatch *watch, int32_t *total_ns)
+/* Adds the time since the last split. */
+static void split(stopwatch *watch, int32_t *total_ns)
 {
     const int64_t now_ns = ml_now_ns();
     const int64_t took_ns = now_ns - watch->last_ns - watch->reading_ns;
@@ -45,7 +45,7 @@ void ml_time_updates(ml_device *device, const int32_t *rows, size_t update_count
     stopwatch watch = new_stopwatch();
     for (size_t i = 0; i < update_count; i++, rows += step * decoder->setup->channel_count) {
         ml_device_feed(device, decoder->front_end.next_index, rows, step, &decisions[i], 1);
-        lap(&watch, &times_ns[i]);
+        split(&watch, &times_ns[i]);
     }
 }
 
@@ -57,17 +57,17 @@ static size_t time_batch(ml_decoder *decoder, const int32_t *rows, stopwatch *wa
     ml_front_end *front_end = &decoder->front_end;
     const ml_rows all = {0, ml_front_end_room(front_end)};
     ml_batch_add_rows(&decoder->batch, rows, all.end);
-    lap(watch, &times_ns[ML_STAGE_INTAKE]);
+    split(watch, &times_ns[ML_STAGE_INTAKE]);
     for (ml_rows left = all; left.first < left.end;) {
         left.first = ml_supervisor_probe(supervisor, &decoder->batch, left, front_end->next_index);
         if (ml_supervisor_is_due(supervisor)) {
             ml_supervisor_examine(supervisor, front_end, true);
         }
     }
-    lap(watch, &times_ns[ML_STAGE_QUALITY]);
+    split(watch, &times_ns[ML_STAGE_QUALITY]);
     ml_front_end_push(front_end, &decoder->batch, all, &supervisor->left_out);
     ml_batch_clear(&decoder->batch);
-    lap(watch, &times_ns[ML_STAGE_FRONT_END]);
+    split(watch, &times_ns[ML_STAGE_FRONT_END]);
     return all.end;
 }
 
@@ -86,8 +86,8 @@ void ml_time_stages(ml_device *device, const int32_t *rows, size_t update_count,
         rows += (size_t)setup->step_samples * setup->channel_count;
         const ml_reading reading =
             ml_read(&decoder->features, decoder->model, &decoder->front_end.window.moments);
-        lap(&watch, &times_ns[ML_STAGE_MODEL]);
+        split(&watch, &times_ns[ML_STAGE_MODEL]);
         ml_smooth(&decoder->smoother, setup, &reading, decisions[i].intent);
-        lap(&watch, &times_ns[ML_STAGE_SMOOTHING]);
+        split(&watch, &times_ns[ML_STAGE_SMOOTHING]);
     }
 }

@@ -109,11 +109,11 @@ ml_row_set ml_batch_flawed_rows(const ml_batch *batch, const ml_channel_set *lef
     return flawed;
 }
 
-ml_row_set ml_batch_blank_rows(const ml_batch *batch)
+ml_row_set ml_batch_empty_rows(const ml_batch *batch)
 {
-    ml_row_set blank = UINT32_MAX;
-    for (size_t i = 0; blank && i < batch->channel_count; i++) {
-        blank &= *ml_lost_rows(batch->columns, i);
+    ml_row_set empty = UINT32_MAX;
+    for (size_t i = 0; empty && i < batch->channel_count; i++) {
+        empty &= *ml_lost_rows(batch->columns, i);
     }
-    return blank | batch->absent;
+    return empty | batch->absent;
 }

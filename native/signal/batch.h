@@ -54,4 +54,4 @@ size_t ml_batch_fill(ml_batch *batch, const uint8_t *cells, size_t row_count, in
 ml_row_set ml_batch_flawed_rows(const ml_batch *batch, const ml_channel_set *left_out);
 
 /* The rows that are absent, or in which every channel is lost. */
-ml_row_set ml_batch_blank_rows(const ml_batch *batch);
+ml_row_set ml_batch_empty_rows(const ml_batch *batch);

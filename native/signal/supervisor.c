@@ -87,9 +87,9 @@ size_t ml_supervisor_probe(ml_supervisor *supervisor, const ml_batch *batch, ml_
                            uint32_t index)
 {
     ml_probes *probes = &supervisor->probes;
-    const ml_row_set blank = ml_batch_blank_rows(batch);
-    ml_rows run = ml_leading_run(rows, blank);
-    if (blank >> run.first & 1) {
+    const ml_row_set empty = ml_batch_empty_rows(batch);
+    ml_rows run = ml_leading_run(rows, empty);
+    if (empty >> run.first & 1) {
         return run.end; /* that is the front end's matter, and says nothing about any one channel */
     }
     const uint32_t count =

@@ -1,4 +1,4 @@
-/* Flash in the caller's memory, for a home that has none and must not wait for a disk. */
+/* Flash in the caller's memory, for a platform that has none and must not wait for a disk. */
 #pragma once
 
 #include "myoloop/calibration.h"
@@ -7,7 +7,7 @@
 /* The memory that it needs to store calibrations of this size. */
 size_t ml_ram_flash_size(uint32_t calibration_bytes);
 
-/* Makes it blank, in memory aligned to 8 bytes. That touches every page, so no tick has to. */
+/* Makes it erased, in memory aligned to 8 bytes. That touches every page, so no tick has to. */
 ml_flash ml_ram_flash_init(void *memory, uint32_t calibration_bytes);
 
 /* Stores both at once, where a device would take many ticks. For use before one boots from it. */

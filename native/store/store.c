@@ -66,7 +66,7 @@ uint32_t ml_store_room(const ml_store *store)
     return (uint32_t)ml_max(shared / KEPT_CALIBRATIONS - (int32_t)ml_record_bytes(0), 0);
 }
 
-/* A sector whose erase was cut short may read as blank, and yet not hold what is programmed. */
+/* A sector whose erase was cut short may read as erased, and yet not hold what is programmed. */
 static bool spare_is_dirty(const ml_store *store)
 {
     const size_t spare = !store->active;

@@ -39,7 +39,7 @@ typedef enum {
 typedef struct {
     ml_flash flash;
     ml_index index;
-    uint32_t ends[2]; /* from here on, a sector is blank */
+    uint32_t ends[2]; /* from here on, a sector is erased */
     uint8_t active;   /* the sector of the index */
     bool is_newer;    /* a later version wrote this flash, so it is left alone */
 

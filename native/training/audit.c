@@ -3,7 +3,7 @@
 #include "base/arena.h"
 #include "base/bytes.h"
 #include "decode/reading.h"
-#include "training/bank.h"
+#include "training/exemplars.h"
 
 typedef struct {
     ml_moments moments;
@@ -30,7 +30,7 @@ void ml_audit(const ml_calibration *trained, const ml_movement *movement, uint8_
 {
     scratch placed = place(trained->setup, &(struct ml_arena){.base = memory});
     for (size_t slot = 0; slot < movement->head->bank_count; slot++) {
-        ml_bank_recall(movement, slot, trained->setup->channel_count, &placed.moments);
+        ml_exemplars_recall(movement, slot, trained->setup->channel_count, &placed.moments);
         const ml_reading reading = ml_read(&placed.features, trained->model, &placed.moments);
         ml_copy(raw + slot * ML_MAX_DOFS, reading.raw, sizeof reading.raw);
     }

@@ -4,7 +4,7 @@
 #include "base/bytes.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
 
 void ml_cue_place(ml_cue *cue, const ml_setup *setup, struct ml_arena *arena)
 {
@@ -46,18 +46,18 @@ bool ml_cue_offer(ml_cue *cue, const ml_front_end *front_end)
     return true;
 }
 
-void ml_cue_learn(const ml_cue *cue, size_t count, ml_workshop *workshop)
+void ml_cue_learn(const ml_cue *cue, size_t count, ml_workspace *workspace)
 {
-    const size_t channels = workshop->calibration->setup->channel_count;
+    const size_t channels = workspace->calibration->setup->channel_count;
     for (size_t i = 0; i < count; i++) {
         const size_t place = (cue->oldest + i) % ML_CUED_WINDOWS;
         int32_t target[ML_MAX_DOFS];
         for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
             target[dof] = cue->targets[place][dof];
         }
-        ml_copy(workshop->moments.amplitudes, cue->amplitudes + place * channels,
+        ml_copy(workspace->moments.amplitudes, cue->amplitudes + place * channels,
                 channels * sizeof(int32_t));
-        ml_lesson_add(workshop, target);
+        ml_adaptation_add(workspace, target);
     }
 }
 

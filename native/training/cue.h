@@ -6,7 +6,7 @@
 
 #include "myoloop/link.h"
 #include "training/span.h"
-#include "training/workshop.h"
+#include "training/workspace.h"
 
 typedef struct {
     ml_span span;
@@ -24,8 +24,8 @@ ml_error ml_cue_open(ml_cue *cue, const ml_calibration *calibration, const ml_ms
 /* Queues the newest window if the span holds it, and there is room. Returns whether it did. */
 bool ml_cue_offer(ml_cue *cue, const ml_front_end *front_end);
 
-/* For a job: adds the oldest `count` windows to the lesson. */
-void ml_cue_learn(const ml_cue *cue, size_t count, ml_workshop *workshop);
+/* For a job: adds the oldest `count` windows to the adaptation sums. */
+void ml_cue_learn(const ml_cue *cue, size_t count, ml_workspace *workspace);
 
 /* Frees their places, once that job has finished. */
 void ml_cue_release(ml_cue *cue, size_t count);

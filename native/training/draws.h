@@ -1,4 +1,4 @@
-/* The windows that synergy trains on, each mixed from banked ones at random efforts.
+/* The windows that synergy trains on, each mixed from exemplars at random efforts.
  *
  * A target says what a window is made of, and not how hard: its strongest part is always +-1.
  * The draws come kind by kind, and within a kind entry by entry, so that every nth one is a fair

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "myoloop/link.h"
-#include "training/workshop.h"
+#include "training/workspace.h"
 
 /* After an error, nothing has changed. */
-ml_error ml_forget(ml_workshop *workshop, const ml_msg_forget *what);
+ml_error ml_forget(ml_workspace *workspace, const ml_msg_forget *what);

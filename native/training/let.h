@@ -5,7 +5,7 @@
 #include "signal/moments.h"
 #include "training/repertoire.h"
 
-/* Makes up one of a combination's ML_BANK_WINDOWS windows, from that slot of each part's bank. */
+/* Makes up one of a combination's ML_BANK_WINDOWS windows, from that exemplar of each part. */
 void ml_let_window(const ml_entry *entry, size_t slot, const ml_setup *setup, ml_moments *moments);
 
 /* Fits the blend's alphas to the mean amplitudes of its recorded combination, by least squares:

@@ -3,7 +3,7 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "training/bank.h"
+#include "training/exemplars.h"
 
 enum {
     DROPPED_BITS = 4,
@@ -32,9 +32,9 @@ int32_t ml_mixture_rest_gain(const ml_mixture *mixture)
 
 static int32_t part_amplitude(const ml_mixture *mixture, size_t part, size_t channel)
 {
-    const int64_t banked = ml_bank_amplitude(mixture->parts[part].window[channel].amplitude);
+    const int64_t amplitude = ml_bank_amplitude(mixture->parts[part].window[channel].amplitude);
     return ml_saturate(
-        ml_round_shift(banked * mixture->parts[part].gain, ML_FACTOR_BITS + DROPPED_BITS),
+        ml_round_shift(amplitude * mixture->parts[part].gain, ML_FACTOR_BITS + DROPPED_BITS),
         PART_LIMIT);
 }
 
@@ -62,7 +62,7 @@ static int64_t mean_product(const ml_mixture *mixture, size_t channel, size_t ra
     for (size_t p = 0; p < mixture->part_count; p++) {
         const int64_t largest =
             (int64_t)part_amplitude(mixture, p, channel) * part_amplitude(mixture, p, other);
-        sum += ml_round_shift(largest, ML_BANKED_CORRELATION_BITS) *
+        sum += ml_round_shift(largest, ML_EXEMPLAR_CORRELATION_BITS) *
                mixture->parts[p].window[channel].correlations[rank];
     }
     return sum;

@@ -14,9 +14,9 @@ static bool is_retaken(const int8_t *label, uint16_t directions)
     return is_wanted;
 }
 
-void ml_renew(ml_workshop *workshop, uint16_t directions, uint16_t kept_windows)
+void ml_renew(ml_workspace *workspace, uint16_t directions, uint16_t kept_windows)
 {
-    const ml_calibration *calibration = workshop->calibration;
+    const ml_calibration *calibration = workspace->calibration;
     const ml_setup *setup = calibration->setup;
     for (size_t i = 0; i < setup->movement_capacity; i++) {
         const ml_movement_head *head = ml_calibration_movement(calibration, i).head;
@@ -24,10 +24,10 @@ void ml_renew(ml_workshop *workshop, uint16_t directions, uint16_t kept_windows)
         ml_copy(fading.label, head->label, sizeof fading.label);
         fading.number = is_retaken(head->label, directions) ? kept_windows : 0;
         if (head->window_count > 0) {
-            ml_forget(workshop, &fading);
+            ml_forget(workspace, &fading);
         }
     }
-    ml_forget(workshop, &(ml_msg_forget){.kind = ML_FORGET_LESSON});
+    ml_forget(workspace, &(ml_msg_forget){.kind = ML_FORGET_LESSON});
     if (kept_windows == 0) {
         ml_zero(calibration->baselines, setup->channel_count * sizeof(ml_baseline));
     }

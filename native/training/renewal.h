@@ -2,11 +2,11 @@
 #pragma once
 
 #include "signal/supervisor.h"
-#include "training/workshop.h"
+#include "training/workspace.h"
 
 /* The old takes of those weigh as `kept_windows` each, at most. All else that was learnt goes, the
  * model too. `directions` has a bit for each ml_direction. The calibration is left sealed. */
-void ml_renew(ml_workshop *workshop, uint16_t directions, uint16_t kept_windows);
+void ml_renew(ml_workspace *workspace, uint16_t directions, uint16_t kept_windows);
 
 /* Whether some channel is well above its mean at rest. The calibration must have rest. */
 bool ml_is_effort(const ml_calibration *calibration, const ml_moments *moments);

@@ -6,8 +6,8 @@
 #include "base/random.h"
 #include "calibration/layout.h"
 #include "decode/fourier.h"
-#include "training/bank.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
+#include "training/exemplars.h"
 #include "training/let.h"
 #include "training/regression.h"
 #include "training/sums.h"
@@ -37,7 +37,7 @@ static void draw_basis(const ml_basis *basis, const ml_setup *setup, const ml_ch
     }
 }
 
-static int64_t banked_variance(const ml_calibration *calibration, size_t channel, int shift)
+static int64_t exemplar_variance(const ml_calibration *calibration, size_t channel, int shift)
 {
     const ml_setup *setup = calibration->setup;
     int64_t count = 0, sum = 0, squares = 0;
@@ -59,21 +59,21 @@ static uint32_t choose_sigma(const ml_calibration *calibration)
     const int shift = ml_sums_common_shift(calibration);
     int64_t variance = 0;
     for (size_t i = 0; i < calibration->setup->channel_count; i++) {
-        variance += banked_variance(calibration, i, shift);
+        variance += exemplar_variance(calibration, i, shift);
     }
     const int64_t width = (int64_t)ml_sqrt((uint64_t)variance) * calibration->setup->kernel_width;
     return (uint32_t)ml_clamp(ml_scale(width, shift - ML_FACTOR_BITS), 0, INT32_MAX);
 }
 
-ml_error ml_rff_train(ml_workshop *workshop)
+ml_error ml_rff_train(ml_workspace *workspace)
 {
-    const ml_calibration *calibration = workshop->calibration;
+    const ml_calibration *calibration = workspace->calibration;
     const ml_setup *setup = calibration->setup;
-    const ml_basis basis = ml_model_basis(workshop->model, setup);
-    draw_basis(&basis, setup, &workshop->left_out);
-    workshop->model->sigma =
-        ml_lesson_is_empty(calibration) ? choose_sigma(calibration) : calibration->model->sigma;
-    if (workshop->model->sigma == 0) {
+    const ml_basis basis = ml_model_basis(workspace->model, setup);
+    draw_basis(&basis, setup, &workspace->left_out);
+    workspace->model->sigma =
+        ml_adaptation_is_empty(calibration) ? choose_sigma(calibration) : calibration->model->sigma;
+    if (workspace->model->sigma == 0) {
         return ML_ERROR_NO_SIGNAL;
     }
 
@@ -82,16 +82,16 @@ ml_error ml_rff_train(ml_workshop *workshop)
         const ml_movement movement = ml_calibration_movement(calibration, i);
         ml_label_target(movement.head->label, target);
         for (size_t slot = 0; slot < movement.head->bank_count; slot++) {
-            ml_bank_recall(&movement, slot, setup->channel_count, &workshop->moments);
-            ml_regression_add(workshop, target);
+            ml_exemplars_recall(&movement, slot, setup->channel_count, &workspace->moments);
+            ml_regression_add(workspace, target);
         }
     }
     for (ml_entry entry = {0}; ml_repertoire_next(calibration, 2, setup->dofs_at_once, &entry);) {
         ml_label_target(entry.label, target);
         for (size_t slot = 0; !entry.is_recorded && slot < ML_BANK_WINDOWS; slot++) {
-            ml_let_window(&entry, slot, setup, &workshop->moments);
-            ml_regression_add(workshop, target);
+            ml_let_window(&entry, slot, setup, &workspace->moments);
+            ml_regression_add(workspace, target);
         }
     }
-    return ml_regression_solve(workshop);
+    return ml_regression_solve(workspace);
 }

@@ -3,7 +3,7 @@
 #include "base/channel_set.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
 #include "training/let.h"
 #include "training/sums.h"
 
@@ -26,21 +26,22 @@ static void add_movement(const ml_system *system, const ml_movement *movement, i
 }
 
 /* It weighs about as much as one of its parts. Returns how many windows that is. */
-static int64_t add_made_up(ml_workshop *workshop, const ml_entry *entry, int shift)
+static int64_t add_made_up(ml_workspace *workspace, const ml_entry *entry, int shift)
 {
-    const ml_setup *setup = workshop->calibration->setup;
+    const ml_setup *setup = workspace->calibration->setup;
     int64_t windows = 0;
     for (size_t p = 0; p < entry->part_count; p++) {
         windows += entry->parts[p].single.head->window_count;
     }
-    const int64_t banked = ML_BANK_WINDOWS * (int64_t)entry->part_count;
-    const int32_t weight = ml_clamp(ml_round_divide(windows, banked), 1, HEAVIEST_MADE_UP_WINDOW);
+    const int64_t exemplars = ML_BANK_WINDOWS * (int64_t)entry->part_count;
+    const int32_t weight =
+        ml_clamp(ml_round_divide(windows, exemplars), 1, HEAVIEST_MADE_UP_WINDOW);
     int32_t target[ML_MAX_DOFS];
     ml_label_target(entry->label, target);
     for (size_t slot = 0; slot < ML_BANK_WINDOWS; slot++) {
-        ml_let_window(entry, slot, setup, &workshop->moments);
-        ml_sums_narrow(workshop->moments.amplitudes, setup->channel_count, shift);
-        ml_system_add(&workshop->system, workshop->moments.amplitudes, target, weight);
+        ml_let_window(entry, slot, setup, &workspace->moments);
+        ml_sums_narrow(workspace->moments.amplitudes, setup->channel_count, shift);
+        ml_system_add(&workspace->system, workspace->moments.amplitudes, target, weight);
     }
     return ML_BANK_WINDOWS * weight;
 }
@@ -59,10 +60,10 @@ static void leave_out(const ml_system *system, const ml_channel_set *channels)
     }
 }
 
-ml_error ml_ridge_train(ml_workshop *workshop)
+ml_error ml_ridge_train(ml_workspace *workspace)
 {
-    const ml_calibration *calibration = workshop->calibration;
-    const ml_system *system = &workshop->system;
+    const ml_calibration *calibration = workspace->calibration;
+    const ml_system *system = &workspace->system;
     const int shift = ml_sums_common_shift(calibration);
     int64_t windows = 0;
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
@@ -72,14 +73,14 @@ ml_error ml_ridge_train(ml_workshop *workshop)
     }
     for (ml_entry entry = {0};
          ml_repertoire_next(calibration, 2, calibration->setup->dofs_at_once, &entry);) {
-        windows += entry.is_recorded ? 0 : add_made_up(workshop, &entry, shift);
+        windows += entry.is_recorded ? 0 : add_made_up(workspace, &entry, shift);
     }
     const int64_t mean_square = ml_system_mean_diagonal(system) / windows;
     if (mean_square == 0) {
         return ML_ERROR_NO_SIGNAL;
     }
-    windows += ml_lesson_recall(calibration, system, shift);
-    leave_out(system, &workshop->left_out);
+    windows += ml_adaptation_recall(calibration, system, shift);
+    leave_out(system, &workspace->left_out);
     return ml_system_solve(system, mean_square, windows << 2 * ML_ONE_BITS, -shift,
-                           workshop->model->weights, &workshop->model->shift);
+                           workspace->model->weights, &workspace->model->shift);
 }

@@ -1,5 +1,5 @@
-/* Ridge regression on the amplitudes of every training window (Nowak 2020, 2023). With a lesson,
- * this is the adaptive method.
+/* Ridge regression on the amplitudes of every training window (Nowak 2020, 2023). With
+ * adaptation sums, this is the adaptive method.
  *
  * There is no intercept, and no channel is scaled against another. Lambda is the takes' mean
  * squared amplitude, which is the papers' lambda of 1 in a unit that makes the amplitudes' RMS 1.
@@ -8,6 +8,6 @@
  * 2^38 and weighted by at most 2^7: 2^61. */
 #pragma once
 
-#include "training/workshop.h"
+#include "training/workspace.h"
 
-ml_error ml_ridge_train(ml_workshop *workshop);
+ml_error ml_ridge_train(ml_workspace *workspace);

@@ -18,7 +18,7 @@ void ml_sums_clear(const ml_movement *movement, size_t channels);
 /* The least shift that brings these amplitudes within 2^18. */
 int ml_sums_shift_for(const int32_t *amplitudes, size_t channels);
 
-/* The largest shift of the records and the lesson. */
+/* The largest shift of the records and the adaptation sums. */
 int ml_sums_common_shift(const ml_calibration *calibration);
 
 /* Divides by 2^shift. A made-up window may be stronger than any real one, up to 2^19. */

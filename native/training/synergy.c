@@ -14,9 +14,9 @@ enum {
 };
 
 /* The mean window of the simplest movement that has this direction, if one has. */
-static bool recall_direction(ml_workshop *workshop, size_t direction)
+static bool recall_direction(ml_workspace *workspace, size_t direction)
 {
-    const ml_calibration *calibration = workshop->calibration;
+    const ml_calibration *calibration = workspace->calibration;
     ml_movement simplest = {0};
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
         const ml_movement movement = ml_calibration_movement(calibration, i);
@@ -28,33 +28,33 @@ static bool recall_direction(ml_workshop *workshop, size_t direction)
         }
     }
     if (simplest.head) {
-        ml_mean_window(&simplest, calibration->setup, &workshop->moments);
+        ml_mean_window(&simplest, calibration->setup, &workspace->moments);
     }
     return simplest.head;
 }
 
-static void recall_rest(ml_workshop *workshop)
+static void recall_rest(ml_workspace *workspace)
 {
     ml_movement rest;
-    ml_find_rest(workshop->calibration, &rest);
-    ml_mean_window(&rest, workshop->calibration->setup, &workshop->moments);
+    ml_find_rest(workspace->calibration, &rest);
+    ml_mean_window(&rest, workspace->calibration->setup, &workspace->moments);
 }
 
 /* Returns a channel's RMS amplitude over all the directions. */
-static int32_t measure_strengths(ml_workshop *workshop, const ml_basis *basis)
+static int32_t measure_strengths(ml_workspace *workspace, const ml_basis *basis)
 {
-    ml_yardstick *yardstick = basis->yardstick;
-    const ml_setup *setup = workshop->calibration->setup;
-    recall_rest(workshop);
-    const uint64_t rest = yardstick->rest_power =
-        ml_synergy_power(basis, setup, &workshop->moments);
+    ml_yardstick *reference = basis->yardstick;
+    const ml_setup *setup = workspace->calibration->setup;
+    recall_rest(workspace);
+    const uint64_t rest = reference->rest_power =
+        ml_synergy_power(basis, setup, &workspace->moments);
     uint64_t channel_powers = 0, directions = 0;
     for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
-        if (recall_direction(workshop, direction)) {
-            const uint64_t power = ml_synergy_power(basis, setup, &workshop->moments);
+        if (recall_direction(workspace, direction)) {
+            const uint64_t power = ml_synergy_power(basis, setup, &workspace->moments);
             /* Against a movement no stronger than rest, any noise would count as full effort. */
             const uint64_t rise = power > 2 * rest ? power - rest : rest;
-            yardstick->strengths[direction] =
+            reference->strengths[direction] =
                 (int16_t)ml_round_shift(ml_log2(rise), ML_LOG_BITS + 1 - ML_OCTAVE_BITS);
             channel_powers += power / setup->channel_count;
             directions++;
@@ -68,43 +68,43 @@ static uint64_t squared_share(int64_t amplitude, uint16_t share)
     return ml_square(ml_saturate(amplitude * share >> ML_FACTOR_BITS, INT32_MAX));
 }
 
-static void choose_floors(ml_workshop *workshop, int32_t typical_amplitude, int32_t *floors)
+static void choose_floors(ml_workspace *workspace, int32_t typical_amplitude, int32_t *floors)
 {
-    const ml_setup *setup = workshop->calibration->setup;
-    recall_rest(workshop);
+    const ml_setup *setup = workspace->calibration->setup;
+    recall_rest(workspace);
     for (size_t i = 0; i < setup->channel_count; i++) {
         const uint64_t power =
-            squared_share(workshop->moments.amplitudes[i], setup->recipe.rest_floor) +
+            squared_share(workspace->moments.amplitudes[i], setup->recipe.rest_floor) +
             squared_share(typical_amplitude, setup->recipe.signal_floor);
         floors[i] = floors[i] ? ml_clamp(ml_sqrt(power), 1, INT32_MAX) : 0;
     }
 }
 
-static void store_directions(ml_workshop *workshop, const ml_basis *basis)
+static void store_directions(ml_workspace *workspace, const ml_basis *basis)
 {
-    const ml_setup *setup = workshop->calibration->setup;
+    const ml_setup *setup = workspace->calibration->setup;
     for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
-        if (recall_direction(workshop, direction)) {
-            ml_pattern_describe(&workshop->features.pattern, &workshop->moments, basis);
-            ml_pattern_store(&workshop->features.pattern, basis, setup->feature_count + direction);
+        if (recall_direction(workspace, direction)) {
+            ml_pattern_describe(&workspace->features.pattern, &workspace->moments, basis);
+            ml_pattern_store(&workspace->features.pattern, basis, setup->feature_count + direction);
         }
     }
 }
 
 /* Returns their total deviation, which the distances between them give without a second pass. */
-static uint32_t store_centres(ml_workshop *workshop, const ml_basis *basis)
+static uint32_t store_centres(ml_workspace *workspace, const ml_basis *basis)
 {
-    const uint32_t count = workshop->calibration->setup->feature_count;
-    ml_pattern *pattern = &workshop->features.pattern;
+    const uint32_t count = workspace->calibration->setup->feature_count;
+    ml_pattern *pattern = &workspace->features.pattern;
     uint64_t distances = 0;
     ml_draws draws;
-    ml_draws_start(&draws, workshop->calibration, count * DRAWS_FOR_A_CENTRE);
+    ml_draws_start(&draws, workspace->calibration, count * DRAWS_FOR_A_CENTRE);
     for (uint32_t row = 0; row < count; row++) {
         int32_t target[ML_MAX_DOFS];
-        ml_draw(&draws, row * DRAWS_FOR_A_CENTRE + DRAWS_FOR_A_CENTRE / 2, &workshop->moments,
+        ml_draw(&draws, row * DRAWS_FOR_A_CENTRE + DRAWS_FOR_A_CENTRE / 2, &workspace->moments,
                 target);
-        ml_pattern_describe(pattern, &workshop->moments, basis);
-        ml_pattern_cap(pattern, workshop->model, basis);
+        ml_pattern_describe(pattern, &workspace->moments, basis);
+        ml_pattern_cap(pattern, workspace->model, basis);
         ml_pattern_store(pattern, basis, row);
         for (size_t earlier = 0; earlier < row; earlier++) {
             distances += (uint64_t)ml_pattern_distance(pattern, basis, earlier);
@@ -113,31 +113,31 @@ static uint32_t store_centres(ml_workshop *workshop, const ml_basis *basis)
     return (ml_sqrt(distances) + count / 2) / count;
 }
 
-static ml_error regress(ml_workshop *workshop)
+static ml_error regress(ml_workspace *workspace)
 {
     const uint32_t count =
-        workshop->calibration->setup->feature_count * (uint32_t)DRAWS_FOR_A_CENTRE;
+        workspace->calibration->setup->feature_count * (uint32_t)DRAWS_FOR_A_CENTRE;
     ml_draws draws;
-    ml_draws_start(&draws, workshop->calibration, count);
+    ml_draws_start(&draws, workspace->calibration, count);
     for (uint32_t index = 0; index < count; index++) {
         int32_t target[ML_MAX_DOFS];
-        ml_draw(&draws, index, &workshop->moments, target);
-        ml_regression_add(workshop, target);
+        ml_draw(&draws, index, &workspace->moments, target);
+        ml_regression_add(workspace, target);
     }
-    return ml_regression_solve(workshop);
+    return ml_regression_solve(workspace);
 }
 
-ml_error ml_synergy_train(ml_workshop *workshop)
+ml_error ml_synergy_train(ml_workspace *workspace)
 {
-    const ml_setup *setup = workshop->calibration->setup;
-    const ml_basis basis = ml_model_basis(workshop->model, setup);
+    const ml_setup *setup = workspace->calibration->setup;
+    const ml_basis basis = ml_model_basis(workspace->model, setup);
     for (size_t i = 0; i < setup->channel_count; i++) {
-        basis.floors[i] = !ml_set_has(&workshop->left_out, i); /* until their sizes are known */
+        basis.floors[i] = !ml_set_has(&workspace->left_out, i); /* until their sizes are known */
     }
-    const int32_t typical_amplitude = measure_strengths(workshop, &basis);
-    choose_floors(workshop, typical_amplitude, basis.floors);
-    store_directions(workshop, &basis);
-    workshop->model->sigma =
-        (uint32_t)ml_by_factor(store_centres(workshop, &basis), setup->kernel_width);
-    return typical_amplitude && workshop->model->sigma ? regress(workshop) : ML_ERROR_NO_SIGNAL;
+    const int32_t typical_amplitude = measure_strengths(workspace, &basis);
+    choose_floors(workspace, typical_amplitude, basis.floors);
+    store_directions(workspace, &basis);
+    workspace->model->sigma =
+        (uint32_t)ml_by_factor(store_centres(workspace, &basis), setup->kernel_width);
+    return typical_amplitude && workspace->model->sigma ? regress(workspace) : ML_ERROR_NO_SIGNAL;
 }

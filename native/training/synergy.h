@@ -6,6 +6,6 @@
  * Headroom: fewer than 2^15 squared distances between centres, each below 2^45. */
 #pragma once
 
-#include "training/workshop.h"
+#include "training/workspace.h"
 
-ml_error ml_synergy_train(ml_workshop *workshop);
+ml_error ml_synergy_train(ml_workspace *workspace);

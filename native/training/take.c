@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 #include "calibration/layout.h"
-#include "training/bank.h"
+#include "training/exemplars.h"
 #include "training/sums.h"
 
 static bool find_unused(const ml_calibration *calibration, ml_movement *found)
@@ -65,7 +65,7 @@ bool ml_take_offer(ml_take *take, const ml_front_end *front_end, const ml_probes
         take->has_number = true;
     }
     extend_baselines(take, moments, probes);
-    ml_bank_offer(&take->movement, moments, channels);
+    ml_exemplars_offer(&take->movement, moments, channels);
     ml_sums_add(&take->movement, moments->amplitudes, channels);
     return true;
 }

@@ -7,21 +7,21 @@
 #include "training/ridge.h"
 #include "training/synergy.h"
 
-static ml_error (*const TRAINERS[ML_METHOD_COUNT])(ml_workshop *) = {
+static ml_error (*const TRAINERS[ML_METHOD_COUNT])(ml_workspace *) = {
     [ML_METHOD_RIDGE] = ml_ridge_train,
     [ML_METHOD_RFF] = ml_rff_train,
     [ML_METHOD_ADAPTIVE] = ml_ridge_train,
     [ML_METHOD_SYNERGY] = ml_synergy_train,
 };
 
-void ml_workshop_place(ml_workshop *workshop, const ml_calibration *calibration,
-                       const ml_setup *setup, struct ml_arena *arena)
+void ml_workspace_place(ml_workspace *workspace, const ml_calibration *calibration,
+                        const ml_setup *setup, struct ml_arena *arena)
 {
-    *workshop = (ml_workshop){.calibration = calibration};
-    workshop->model = ml_arena_take(arena, ml_model_size(setup));
-    ml_system_place(&workshop->system, setup, workshop->model, arena);
-    ml_moments_place(&workshop->moments, setup, arena);
-    ml_features_place(&workshop->features, setup, arena);
+    *workspace = (ml_workspace){.calibration = calibration};
+    workspace->model = ml_arena_take(arena, ml_model_size(setup));
+    ml_system_place(&workspace->system, setup, workspace->model, arena);
+    ml_moments_place(&workspace->moments, setup, arena);
+    ml_features_place(&workspace->features, setup, arena);
 }
 
 /* Marks the directions that were shown, and returns whether rest was. */
@@ -41,10 +41,10 @@ static bool survey(const ml_calibration *calibration, ml_model *model)
     return has_rest;
 }
 
-ml_error ml_train(ml_workshop *workshop)
+ml_error ml_train(ml_workspace *workspace)
 {
-    const ml_calibration *calibration = workshop->calibration;
-    ml_model *model = workshop->model;
+    const ml_calibration *calibration = workspace->calibration;
+    ml_model *model = workspace->model;
     ml_zero(model, ml_model_size(calibration->setup));
     if (!survey(calibration, model)) {
         return ML_ERROR_NO_REST;
@@ -52,6 +52,6 @@ ml_error ml_train(ml_workshop *workshop)
     if (!ml_model_is_trained(model)) {
         return ML_ERROR_NO_MOVEMENT;
     }
-    ml_system_clear(&workshop->system);
-    return TRAINERS[calibration->setup->method](workshop);
+    ml_system_clear(&workspace->system);
+    return TRAINERS[calibration->setup->method](workspace);
 }

@@ -14,12 +14,12 @@ void board_open(board *board, size_t memory_bytes)
 {
     board->device = malloc(memory_bytes);
     board->memory_bytes = memory_bytes;
-    memcpy(&board->usual_setup, CALIBRATIONS[0].bytes + sizeof(ml_header), sizeof(ml_setup));
-    board->home = (ml_home){
+    memcpy(&board->default_setup, CALIBRATIONS[0].bytes + sizeof(ml_header), sizeof(ml_setup));
+    board->platform = (ml_home){
         .flash = ram_flash_open(&board->flash),
         .sensor = {1000 * SENSOR_RATE_HZ, ML_SAMPLE_MAX, SENSOR_CHANNELS},
         .low_battery_mv = LOW_BATTERY_MV,
-        .usual_setup = &board->usual_setup,
+        .usual_setup = &board->default_setup,
     };
     board->noise = (ml_random){0};
 }
@@ -36,7 +36,7 @@ void board_boot(board *board, ml_clock clock)
     board->device = ml_device_init(board->device, board->memory_bytes, clock);
     board->now_ticks = 0;
     board->flash.may_erase = false;
-    ml_device_boot(board->device, &board->home);
+    ml_device_boot(board->device, &board->platform);
     board->flash.may_erase = clock == ML_CLOCK_LINK; /* a step does the slow context's work too */
 }
 

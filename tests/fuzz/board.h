@@ -1,4 +1,4 @@
-/* A home for a device under test, and its client. It aborts if the device breaks a promise. */
+/* A platform for a device under test, and its client. It aborts if the device breaks a promise. */
 #pragma once
 
 #include "base/random.h"
@@ -20,13 +20,13 @@ typedef struct {
     ml_device *device; /* in a block of its own, so that ASan guards both ends */
     size_t memory_bytes;
     ram_flash flash;
-    ml_home home;
-    ml_setup usual_setup;
+    ml_home platform;
+    ml_setup default_setup;
     uint32_t now_ticks;
     ml_random noise;
 } board;
 
-/* It is left switched off, with blank flash. */
+/* It is left switched off, with erased flash. */
 void board_open(board *board, size_t memory_bytes);
 void board_close(board *board);
 

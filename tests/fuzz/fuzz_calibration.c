@@ -96,7 +96,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 
 size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t most_bytes);
 
-/* The usual mutations shift every later field, which the check refuses at once. So most of these
+/* The default mutations shift every later field, which the check refuses at once. So most of these
  * put a value at the edge of some power of two into one field, or into a run of them. */
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t most_bytes, unsigned seed)
 {

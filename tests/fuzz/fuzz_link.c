@@ -16,7 +16,7 @@ typedef enum {
     STEP_BUTTON,
     STEP_WEAR_FLASH,
     STEP_POWER_CUT,
-    STEP_FOLLOW, /* the coach, for so many seconds */
+    STEP_FOLLOW, /* guided training, for so many seconds */
     STEP_BATTERY,
     STEP_COUNT,
 } step;
@@ -64,13 +64,14 @@ static void run(scene *scene, int ticks)
 static void follow(scene *scene, int ticks)
 {
     for (; ticks > 0 && scene->coached_ticks_left > 0; ticks--, scene->coached_ticks_left--) {
-        const ml_coach_status coach = ml_device_status(scene->board.device).coach;
-        if (coach.phase == ML_COACH_IDLE) {
+        const ml_coach_status guidance = ml_device_status(scene->board.device).coach;
+        if (guidance.phase == ML_COACH_IDLE) {
             return;
         }
         memset(scene->signals, 4, SENSOR_CHANNELS);
-        if (coach.movement && (coach.phase == ML_COACH_SHOWING || coach.phase == ML_COACH_TAKING)) {
-            scene->signals[coach.movement % SENSOR_CHANNELS] = 10;
+        if (guidance.movement &&
+            (guidance.phase == ML_COACH_SHOWING || guidance.phase == ML_COACH_TAKING)) {
+            scene->signals[guidance.movement % SENSOR_CHANNELS] = 10;
         }
         scene->ticks_left++;
         run(scene, 1);

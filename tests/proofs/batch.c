@@ -16,7 +16,7 @@ int main(void)
     batch.row_count = any(0, ML_BATCH_ROWS - 1);
     ml_batch_add(&batch, any(false, true) ? samples : NULL);
     ml_batch_flawed_rows(&batch, &left_out);
-    ml_batch_blank_rows(&batch);
+    ml_batch_empty_rows(&batch);
     ml_batch_clear(&batch);
 
     ml_batch_add_rows(&batch, samples, ML_BATCH_ROWS);

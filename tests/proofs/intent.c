@@ -5,7 +5,7 @@
 #include "proof.h"
 
 static ml_setup setup;
-static ml_yardstick yardstick;
+static ml_yardstick reference;
 static int32_t amplitudes[CHANNELS], floors[CHANNELS];
 static ml_reading reading;
 static ml_smoother smoother;
@@ -30,9 +30,9 @@ static void make_any_smoother(void)
 
 int main(void)
 {
-    const ml_basis basis = {&yardstick, floors};
+    const ml_basis basis = {&reference, floors};
     make_any_setup(&setup, any(1, CHANNELS));
-    make_any(&yardstick, sizeof yardstick);
+    make_any(&reference, sizeof reference);
     make_any(floors, sizeof floors);
     make_any(amplitudes, sizeof amplitudes);
     make_any_outputs(reading.outputs, ML_MAX_DOFS);

@@ -21,11 +21,11 @@ void flash_program(void *context, size_t sector, uint32_t offset, const uint8_t 
 
 void flash_erase(void *context, size_t sector)
 {
-    uint8_t blank[ML_FLASH_TICK_BYTES];
-    for (size_t i = 0; i < sizeof blank; i++) {
-        blank[i] = 0xFF;
+    uint8_t erased[ML_FLASH_TICK_BYTES];
+    for (size_t i = 0; i < sizeof erased; i++) {
+        erased[i] = 0xFF;
     }
-    for (uint32_t offset = 0; offset < STORE_SECTOR_BYTES; offset += sizeof blank) {
-        flash_program(context, sector, offset, blank, sizeof blank);
+    for (uint32_t offset = 0; offset < STORE_SECTOR_BYTES; offset += sizeof erased) {
+        flash_program(context, sector, offset, erased, sizeof erased);
     }
 }

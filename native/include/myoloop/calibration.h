@@ -1,10 +1,10 @@
 /* The calibration image: the same bytes on disk, on the link, in flash and in the device's RAM.
  *
- *     ml_header, ml_setup, the blends, the model, the lesson, the baselines, and the movement
- * records
+ *     ml_header, ml_setup, blends, model, adaptation sums, baselines, movement records
  *
  * Every field is little-endian and naturally aligned, so the device uses the image in place.
- * docs/calibration-format.md specifies it. */
+ * docs/calibration-format.md specifies it. In the names here, the `lesson` is the adaptation sums,
+ * a `bank` is a movement's exemplar windows, and the `yardstick` is the effort reference. */
 #pragma once
 
 #include "myoloop/common.h"
@@ -106,7 +106,7 @@ typedef struct {
 typedef struct {
     uint32_t rate_millihertz;
     uint32_t seed;
-    uint32_t memory_updates; /* of the lesson; 0 if the decoder does not learn while it runs */
+    uint32_t memory_updates; /* of the adaptation sums; 0 if the decoder does not adapt */
     uint16_t channel_count;
     uint16_t source_channels;
     uint16_t step_samples;
@@ -137,7 +137,7 @@ typedef struct {
     ml_biquad sections[ML_MAX_SECTIONS];
     ml_dof dofs[ML_MAX_DOFS];
     uint8_t neighbours[ML_MAX_CHANNELS];
-    uint8_t picks[ML_MAX_CHANNELS]; /* which of the source's channels the home passes on */
+    uint8_t picks[ML_MAX_CHANNELS]; /* which of the source's channels the platform passes on */
 } ml_setup;
 
 /* The LET weights of one combination. */
@@ -162,7 +162,7 @@ typedef struct {
     int16_t strengths[16]; /* each DOF's +1 and -1: log2 of its amplitude above rest, in Q10 */
 } ml_yardstick;
 
-/* The lesson starts with this: what the decoder has learnt from cued targets while it ran. */
+/* The adaptation sums start with this. They are what was learnt from cued targets during use. */
 typedef struct {
     int64_t weight; /* Q16 windows, less what has been forgotten */
     uint8_t shift;  /* inputs were divided by 2^shift before they were summed */
@@ -183,10 +183,10 @@ typedef struct {
     uint8_t bank_count;
     uint8_t shift; /* amplitudes were divided by 2^shift before they were summed */
     uint16_t bank_keys[ML_BANK_WINDOWS];
-    uint16_t bank_takes[ML_BANK_WINDOWS]; /* each banked window's take; 0 once it has faded */
+    uint16_t bank_takes[ML_BANK_WINDOWS]; /* each exemplar's take; 0 once it has faded */
 } ml_movement_head;
 
-/* One channel of a banked window. */
+/* One channel of an exemplar window. */
 typedef struct {
     uint16_t amplitude;                 /* packed: see ml_bank_amplitude */
     int8_t correlations[ML_NEIGHBOURS]; /* Q7 */

@@ -71,7 +71,7 @@ typedef enum {
     ML_REASON_NO_SAMPLES,
     ML_REASON_HAND_OFFLINE,
     ML_REASON_WRIST_OFFLINE,
-    ML_REASON_STALLED, /* the home missed many ticks */
+    ML_REASON_STALLED, /* the platform missed many ticks */
 
     /* What is wrong with a channel. */
     ML_REASON_CHANNEL_LOST,

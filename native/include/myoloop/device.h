@@ -1,6 +1,6 @@
 /* The device: all that a worn prosthesis needs, in one block of the caller's memory.
  *
- * It has no clock and does no I/O. Its home hands it time, samples and bytes.
+ * It has no clock and does no I/O. Its platform hands it time, samples and bytes.
  *
  * Two contexts may use it at once. ml_device_work belongs to the slow one, such as a main loop.
  * Every other call belongs to the fast one, such as a timer interrupt, and none of them waits. */
@@ -12,11 +12,11 @@
 typedef struct ml_device ml_device;
 
 typedef enum {
-    ML_CLOCK_HOME, /* the home calls ml_device_tick and ml_device_work */
+    ML_CLOCK_HOME, /* the platform calls ml_device_tick and ml_device_work */
     ML_CLOCK_LINK, /* lock-step: each ML_MSG_STEP finishes any job, and then ticks once */
 } ml_clock;
 
-/* What a home has, besides a clock and ports. All zero is nothing. */
+/* What a platform has, besides a clock and ports. All zero is nothing. `usual` means default. */
 typedef struct {
     ml_flash flash;
     ml_sensor sensor; /* whose rows it gives to ml_device_sense */
@@ -50,17 +50,18 @@ ml_error ml_device_set_tuning(ml_device *device, const ml_tuning *tuning);
 size_t ml_device_feed(ml_device *device, uint32_t first_index, const int32_t *rows,
                       size_t row_count, ml_decision *decisions, size_t capacity);
 
-/* Takes rows from the home's own sensor, in its own counts. They are not decoded if the calibration
- * is for another sensor, or for a second after samples have come over the link. */
+/* Takes rows from the platform's own sensor, in its own counts. They are not decoded if the
+ * calibration is for another sensor, or for a second after samples have come over the link. */
 void ml_device_sense(ml_device *device, const int32_t *rows, size_t row_count);
 
 void ml_device_set_button(ml_device *device, ml_button button, bool is_down);
 
-/* Call once a tick, if the home can measure it. 0 is no battery. */
+/* Call once a tick, if the platform can measure it. 0 is no battery. */
 void ml_device_set_battery(ml_device *device, uint16_t millivolts);
 
-/* Call every ML_TICK_MS. `now_ticks` may wrap, and skips the ticks that the home missed. Returns
- * whether it took up a job's result: besides its calls, that is all that a replay must know. */
+/* Call every ML_TICK_MS. `now_ticks` may wrap, and skips the ticks that the platform missed.
+ * Returns whether it took up a job's result: besides its calls, that is all that a replay must
+ * know. */
 bool ml_device_tick(ml_device *device, uint32_t now_ticks);
 
 /* What the light and the buzzer are to do until the next tick. */

@@ -1,6 +1,6 @@
-/* What a home provides for the device to keep things through a power cut: two sectors of flash.
+/* What a platform provides for the device to keep things through a power cut: two sectors of flash.
  *
- * A sector is whatever the home erases as one, and must have room for three calibrations. The
+ * A sector is whatever the platform erases as one, and must have room for three calibrations. The
  * device programs each byte at most once between erases, and reads back all that it programs. */
 #pragma once
 

@@ -78,7 +78,7 @@ typedef enum {
 /* What can be wrong on a port. Several may apply, each as the bit of its number. */
 typedef enum {
     ML_FAULT_SILENT,
-    ML_FAULT_PORT_GONE, /* the home has lost the port itself, as when an adapter is unplugged */
+    ML_FAULT_PORT_GONE, /* the platform has lost the port itself, as when an adapter is unplugged */
     ML_FAULT_GARBLED,
     ML_FAULT_ECHO, /* harmless, but it looks like an answer to other tools */
     ML_FAULT_OVERHEATED,

@@ -11,4 +11,4 @@ typedef struct {
     ml_system system;
     ml_moments moments;
     ml_features features;
-} ml_workshop;
+} ml_workspace;

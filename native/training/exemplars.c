@@ -1,4 +1,4 @@
-#include "training/bank.h"
+#include "training/exemplars.h"
 
 #include "base/bytes.h"
 #include "base/fixed.h"
@@ -6,7 +6,7 @@
 enum {
     GOLDEN_RATIO = 40503, /* its fraction, in Q16 */
     FRACTION_BITS = 11,
-    DROPPED_CORRELATION_BITS = ML_CORRELATION_BITS - ML_BANKED_CORRELATION_BITS,
+    DROPPED_CORRELATION_BITS = ML_CORRELATION_BITS - ML_EXEMPLAR_CORRELATION_BITS,
 };
 
 /* The mantissa's leading 1 carries into the exponent, so packed values sort as amplitudes do. */
@@ -35,7 +35,7 @@ static size_t slot_with_largest_key(const ml_movement_head *head)
     return largest;
 }
 
-void ml_bank_offer(const ml_movement *movement, const ml_moments *moments, size_t channels)
+void ml_exemplars_offer(const ml_movement *movement, const ml_moments *moments, size_t channels)
 {
     ml_movement_head *head = movement->head;
     const uint16_t key = (uint16_t)((head->window_count + 1) * GOLDEN_RATIO);
@@ -47,28 +47,29 @@ void ml_bank_offer(const ml_movement *movement, const ml_moments *moments, size_
     head->bank_keys[slot] = key;
     head->bank_takes[slot] = head->take_count;
     for (size_t i = 0; i < channels; i++) {
-        ml_banked *banked = &movement->bank[slot * channels + i];
-        banked->amplitude = pack(moments->amplitudes[i]);
+        ml_banked *exemplar = &movement->bank[slot * channels + i];
+        exemplar->amplitude = pack(moments->amplitudes[i]);
         for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
-            banked->correlations[n] = (int8_t)ml_saturate(
+            exemplar->correlations[n] = (int8_t)ml_saturate(
                 ml_round_shift(moments->correlations[i][n], DROPPED_CORRELATION_BITS), INT8_MAX);
         }
     }
 }
 
-void ml_bank_recall(const ml_movement *movement, size_t slot, size_t channels, ml_moments *moments)
+void ml_exemplars_recall(const ml_movement *movement, size_t slot, size_t channels,
+                         ml_moments *moments)
 {
     for (size_t i = 0; i < channels; i++) {
-        const ml_banked *banked = &movement->bank[slot * channels + i];
-        moments->amplitudes[i] = ml_bank_amplitude(banked->amplitude);
+        const ml_banked *exemplar = &movement->bank[slot * channels + i];
+        moments->amplitudes[i] = ml_bank_amplitude(exemplar->amplitude);
         for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
             moments->correlations[i][n] =
-                (int16_t)ml_scale(banked->correlations[n], DROPPED_CORRELATION_BITS);
+                (int16_t)ml_scale(exemplar->correlations[n], DROPPED_CORRELATION_BITS);
         }
     }
 }
 
-void ml_bank_fade(ml_movement_head *head, uint32_t windows)
+void ml_exemplars_fade(ml_movement_head *head, uint32_t windows)
 {
     for (size_t slot = 0; slot < head->bank_count; slot++) {
         const int64_t key = (int64_t)head->bank_keys[slot] * head->window_count / windows;
@@ -76,7 +77,7 @@ void ml_bank_fade(ml_movement_head *head, uint32_t windows)
     }
 }
 
-void ml_bank_drop_take(const ml_movement *movement, uint16_t take, size_t channels)
+void ml_exemplars_drop_take(const ml_movement *movement, uint16_t take, size_t channels)
 {
     ml_movement_head *head = movement->head;
     uint8_t kept = 0;
@@ -91,7 +92,7 @@ void ml_bank_drop_take(const ml_movement *movement, uint16_t take, size_t channe
     head->bank_count = kept;
 }
 
-bool ml_bank_is_valid(const ml_movement *movement, size_t channels)
+bool ml_exemplars_are_valid(const ml_movement *movement, size_t channels)
 {
     const ml_movement_head *head = movement->head;
     const uint16_t largest = pack(INT32_MAX);
