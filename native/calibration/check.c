@@ -3,6 +3,7 @@
 #include "base/fixed.h"
 #include "base/name.h"
 #include "calibration/layout.h"
+#include "methods/method.h"
 #include "signal/biquad.h"
 #include "training/adaptation.h"
 #include "training/exemplars.h"
@@ -65,11 +66,10 @@ static bool recipe_is_valid(const ml_recipe *recipe)
 
 static bool method_is_valid(const ml_setup *setup)
 {
-    const bool has_features = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_SYNERGY;
-    const bool can_learn = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_ADAPTIVE;
-    return setup->method < ML_METHOD_COUNT &&
-           ml_within(setup->feature_count, has_features, has_features ? ML_MAX_FEATURES : 0) &&
-           setup->memory_updates <= (can_learn ? ML_MAX_WINDOWS : 0) &&
+    const ml_method_ops *method = ml_method_find(setup->method);
+    return method &&
+           ml_within(setup->feature_count, method->most_features > 0, method->most_features) &&
+           setup->memory_updates <= (method->can_adapt ? ML_MAX_WINDOWS : 0) &&
            ml_within(setup->dofs_at_once, 1, ML_MAX_DOFS_AT_ONCE) && setup->uses_let <= 1 &&
            setup->blend_count <= ML_MAX_MOVEMENTS && setup->switch_dofs >> setup->dof_count == 0 &&
            recipe_is_valid(&setup->recipe);

@@ -3,6 +3,7 @@
 #include "base/arena.h"
 #include "base/bytes.h"
 #include "base/crc32.h"
+#include "methods/method.h"
 
 /* Any padding that a compiler added would change the stored format. */
 _Static_assert(sizeof(ml_header) == 16, "stored size");
@@ -20,19 +21,10 @@ _Static_assert(sizeof(ml_banked) == 4, "stored size");
 
 static ml_basis place_model(struct ml_arena *arena, const ml_setup *setup)
 {
-    ml_basis basis = {0};
-    size_t rows = setup->feature_count;
+    const ml_method_ops *method = ml_method_find(setup->method);
     ml_arena_take(arena, sizeof(ml_model));
     ml_arena_take(arena, setup->dof_count * ml_input_count(setup) * sizeof(int32_t));
-    if (setup->method == ML_METHOD_SYNERGY) {
-        basis.yardstick = ml_arena_take(arena, sizeof(ml_yardstick));
-        basis.floors = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
-        rows += ml_direction_count(setup);
-        basis.steps = ml_arena_take(arena, rows);
-    }
-    basis.offsets = ml_arena_take(arena, rows * sizeof(int16_t));
-    basis.vectors = ml_arena_take(arena, rows * ml_basis_columns(setup));
-    return basis;
+    return method->place_basis ? method->place_basis(setup, arena) : (ml_basis){0};
 }
 
 size_t ml_model_size(const ml_setup *setup)

@@ -23,12 +23,6 @@ static inline size_t ml_input_count(const ml_setup *setup)
     return setup->feature_count ? setup->feature_count + 1u : setup->channel_count;
 }
 
-/* The length of a vector in the basis: a value for each amplitude, and each correlation. */
-static inline size_t ml_basis_columns(const ml_setup *setup)
-{
-    return setup->channel_count * (setup->method == ML_METHOD_SYNERGY ? 1u + ML_NEIGHBOURS : 1u);
-}
-
 /* Directions are numbered: the first DOF's +1, its -1, the next one's +1, and so on. */
 static inline size_t ml_direction(size_t dof, int sign)
 {

@@ -1,13 +1,16 @@
 #include "decode/decoder.h"
 
+#include "base/arena.h"
 #include "base/channel_set.h"
 #include "calibration/layout.h"
+#include "methods/method.h"
 
 void ml_decoder_place(ml_decoder *decoder, const ml_setup *setup, struct ml_arena *arena)
 {
     *decoder = (ml_decoder){.setup = setup};
     ml_batch_place(&decoder->batch, setup, arena);
-    ml_features_place(&decoder->features, setup, arena);
+    ml_reader_place(&decoder->reader, setup, arena);
+    decoder->history = ml_arena_take(arena, decoder->reader.method->history_bytes);
     ml_supervisor_place(&decoder->supervisor, setup, arena);
     ml_front_end_place(&decoder->front_end, setup, arena);
 }
@@ -19,10 +22,18 @@ void ml_decoder_start(ml_decoder *decoder, const ml_calibration *calibration)
     ml_front_end_seek(&decoder->front_end, 0, ML_REASON_SETTLING);
 }
 
-void ml_decoder_seek(ml_decoder *decoder, uint32_t index)
+size_t ml_decoder_bridge(ml_decoder *decoder, uint32_t index)
 {
+    ml_front_end *front_end = &decoder->front_end;
+    const uint32_t gap = index - front_end->next_index;
+    if (gap <= front_end->bridged_samples) {
+        return gap;
+    }
+    const bool has_just_loaded = front_end->next_index == 0; /* and has joined a running source */
+    front_end->lost_samples += gap <= INT32_MAX && !has_just_loaded ? gap : 0;
     ml_probes_restart(&decoder->supervisor.probes);
-    ml_front_end_seek(&decoder->front_end, index, ML_REASON_SAMPLES_LOST);
+    ml_front_end_seek(front_end, index, ML_REASON_SAMPLES_LOST);
+    return 0;
 }
 
 static bool fallback_fits(const ml_decoder *decoder)
@@ -63,6 +74,13 @@ ml_reason ml_decoder_reason(const ml_decoder *decoder)
     return reason == ML_REASON_NONE && was_held ? decoder->newest.reason : reason;
 }
 
+ML_INLINE void end_stage(const ml_decoder *decoder, ml_stage stage)
+{
+    if (ML_RARELY(decoder->observer != NULL)) {
+        decoder->observer->stage_ended(decoder->observer, stage);
+    }
+}
+
 ML_APART void decide(ml_decoder *decoder)
 {
     const ml_reason reason = present_reason(decoder);
@@ -70,28 +88,33 @@ ML_APART void decide(ml_decoder *decoder)
     ml_decision *decision = &decoder->newest;
     *decision = (ml_decision){.end_index = decoder->front_end.next_index};
     const ml_reading reading =
-        ml_read(&decoder->features, is_degraded ? decoder->fallback.model : decoder->model,
+        ml_read(&decoder->reader, is_degraded ? decoder->fallback.model : decoder->model,
                 &decoder->front_end.window.moments);
     ml_copy(decision->raw, reading.raw, sizeof decision->raw);
+    end_stage(decoder, ML_STAGE_MODEL);
     if (reason != ML_REASON_NONE) {
         decision->state = ML_STATE_HOLD;
         decision->reason = (uint16_t)reason;
-        decoder->smoother = (ml_smoother){0};
+        ml_zero(decoder->history, decoder->reader.method->history_bytes);
         return;
     }
     if (is_degraded) {
         decision->state = ML_STATE_DEGRADED;
         decision->reason = (uint16_t)ml_supervisor_first_fault(&decoder->supervisor);
     }
-    ml_smooth(&decoder->smoother, decoder->setup, &reading, decision->intent);
+    decoder->reader.method->smooth(decoder->history, decoder->setup, &reading, decision->intent);
+    end_stage(decoder, ML_STAGE_SMOOTHING);
 }
 
-bool ml_decoder_push(ml_decoder *decoder, bool is_supervised)
+bool ml_decoder_push(ml_decoder *decoder, bool is_supervised, bool is_taking)
 {
     ml_supervisor *supervisor = &decoder->supervisor;
     ml_front_end *front_end = &decoder->front_end;
     ml_batch *batch = &decoder->batch;
     const uint32_t index = front_end->next_index;
+    front_end->window.skips_correlations =
+        !decoder->reader.method->reads_correlations && !is_taking;
+    end_stage(decoder, ML_STAGE_INTAKE);
     ml_rows unprobed = {0, batch->row_count}, unfiltered = unprobed;
     while (unprobed.first < unprobed.end) {
         unprobed.first = ml_supervisor_probe(supervisor, batch, unprobed, index);
@@ -109,8 +132,10 @@ bool ml_decoder_push(ml_decoder *decoder, bool is_supervised)
         ml_supervisor_examine(supervisor, front_end,
                               is_supervised && ml_model_is_trained(decoder->model));
     }
+    end_stage(decoder, ML_STAGE_QUALITY);
     const bool is_due = ml_front_end_push(front_end, batch, unfiltered, &supervisor->left_out);
     ml_batch_clear(batch);
+    end_stage(decoder, ML_STAGE_FRONT_END);
     if (is_due) {
         decide(decoder);
     }

@@ -1,9 +1,22 @@
 /* The line from samples to intent, for one calibration. */
 #pragma once
 
-#include "decode/smoothing.h"
+#include "decode/reader.h"
 #include "signal/front_end.h"
 #include "signal/supervisor.h"
+
+typedef enum {
+    ML_STAGE_INTAKE,    /* rows into the batch */
+    ML_STAGE_QUALITY,   /* probing and examining the channels */
+    ML_STAGE_FRONT_END, /* filters and window */
+    ML_STAGE_MODEL,
+    ML_STAGE_SMOOTHING,
+    ML_STAGE_COUNT,
+} ml_stage;
+
+typedef struct ml_observer {
+    void (*stage_ended)(struct ml_observer *self, ml_stage stage);
+} ml_observer;
 
 /* A model that was trained without some channels, for use while those are left out. */
 typedef struct {
@@ -18,8 +31,9 @@ typedef struct {
     ml_batch batch;
     ml_supervisor supervisor;
     ml_front_end front_end;
-    ml_features features;
-    ml_smoother smoother;
+    ml_reader reader;
+    void *history;         /* of the method's smoothing */
+    ml_observer *observer; /* NULL unless it is being timed */
     ml_decision newest;
 } ml_decoder;
 
@@ -29,12 +43,13 @@ void ml_decoder_place(ml_decoder *decoder, const ml_setup *setup, struct ml_aren
  * to be zero. */
 void ml_decoder_start(ml_decoder *decoder, const ml_calibration *calibration);
 
-/* Starts afresh at this sample index, after a gap too long to bridge. */
-void ml_decoder_seek(ml_decoder *decoder, uint32_t index);
+/* Returns how many lost rows must be pushed to reach this index. A longer gap, or a step back as
+ * from a source that restarted, is jumped, so that the work stays bounded. */
+size_t ml_decoder_bridge(ml_decoder *decoder, uint32_t index);
 
 /* Takes the rows in `batch`, for which the front end must have room, and empties it. Returns true
- * if `newest` was renewed. */
-bool ml_decoder_push(ml_decoder *decoder, bool is_supervised);
+ * if `newest` was renewed. A take needs every moment, whichever the method reads. */
+bool ml_decoder_push(ml_decoder *decoder, bool is_supervised, bool is_taking);
 
 /* Whether it could run if it had a fallback model for the channels that are left out now. */
 bool ml_decoder_needs_fallback(const ml_decoder *decoder);

@@ -14,6 +14,7 @@
 
 enum {
     ML_OCTAVE_BITS = 10,
+    ML_PATTERN_COLUMNS = 1 + ML_NEIGHBOURS, /* for a channel: its amplitude, and each correlation */
 };
 
 typedef struct {

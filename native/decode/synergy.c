@@ -71,8 +71,10 @@ void ml_synergy_scale(const ml_recipe *recipe, const int16_t *outputs, int32_t e
     }
 }
 
-bool ml_synergy_admits(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
-                       int32_t novelty, bool was_moving)
+/* Whether the wearer means to move: the model is sure, the effort is real, and the window is like
+ * something that was trained on. Less of each is needed to keep moving than to start. */
+static bool admits(const ml_recipe *recipe, const int16_t *outputs, int32_t effort, int32_t novelty,
+                   bool was_moving)
 {
     const int32_t share = was_moving ? recipe->staying_share : 1 << ML_FACTOR_BITS;
     const int32_t slack = was_moving ? recipe->staying_slack : 1 << ML_FACTOR_BITS;
@@ -83,8 +85,9 @@ bool ml_synergy_admits(const ml_recipe *recipe, const int16_t *outputs, int32_t 
            novelty <= ml_by_factor(recipe->entry_distance, slack);
 }
 
-void ml_synergy_command(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
-                        int16_t *commands)
+/* As ml_synergy_scale, but without the DOFs that are faint beside the strongest. */
+static void command(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
+                    int16_t *commands)
 {
     const int32_t whole = whole_output(recipe, outputs), gain = gain_at(recipe, effort);
     const int32_t start = as_q14(recipe->part_dead_zone), full = as_q14(recipe->part_full);
@@ -92,4 +95,18 @@ void ml_synergy_command(const ml_recipe *recipe, const int16_t *outputs, int32_t
         commands[dof] =
             outputs[dof] ? scaled(ml_ramp(ml_ramp(outputs[dof], 0, whole), start, full), gain) : 0;
     }
+}
+
+void ml_synergy_smooth(void *history, const ml_setup *setup, const ml_reading *reading,
+                       int16_t *intent)
+{
+    ml_synergy_history *past = history;
+    const ml_synergy_details *now = reading->details;
+    const int16_t novelty =
+        ml_mean_with(past->novelties, past->smoother.next_tap, now->novelty, setup->smoothing_taps);
+    int16_t means[ML_MAX_DOFS];
+    ml_average(&past->smoother, setup, reading->outputs, means);
+    past->is_moving = admits(&setup->recipe, means, now->effort, novelty, past->is_moving);
+    command(&setup->recipe, means, past->is_moving ? now->effort : 0, intent);
+    ml_apply_dead_zone(setup, intent);
 }

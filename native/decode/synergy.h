@@ -5,7 +5,18 @@
  * most 4 too, so no product of two is over 2^32. */
 #pragma once
 
-#include "signal/moments.h"
+#include "decode/smoothing.h"
+
+typedef struct {
+    int32_t effort;
+    int16_t novelty; /* Q12 sigmas from the nearest centre */
+} ml_synergy_details;
+
+typedef struct {
+    ml_smoother smoother;
+    int16_t novelties[ML_MAX_SMOOTHING_TAPS];
+    bool is_moving;
+} ml_synergy_history;
 
 /* Of all the channels that have a floor, in Q8 squared counts: below 2^62. */
 uint64_t ml_synergy_power(const ml_basis *basis, const ml_setup *setup, const ml_moments *moments);
@@ -17,11 +28,6 @@ int32_t ml_synergy_effort(const ml_basis *basis, const ml_setup *setup, const ml
 void ml_synergy_scale(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
                       int16_t *raw);
 
-/* Whether the wearer means to move: the model is sure, the effort is real, and the window is like
- * something that was trained on. Less of each is needed to keep moving than to start. */
-bool ml_synergy_admits(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
-                       int32_t novelty, bool was_moving);
-
-/* As ml_synergy_scale, but without the DOFs that are faint beside the strongest. */
-void ml_synergy_command(const ml_recipe *recipe, const int16_t *outputs, int32_t effort,
-                        int16_t *commands);
+/* The effort is not averaged: the window has smoothed it enough, and it sets the delay. */
+void ml_synergy_smooth(void *history, const ml_setup *setup, const ml_reading *reading,
+                       int16_t *intent);

@@ -57,11 +57,12 @@ ml_error ml_device_place_stages(ml_device *device)
     ml_stages *stages = &device->stages;
     stages->calibration = ml_calibration_view(ml_device_image(device));
     const ml_setup *setup = stages->calibration.setup;
-    if (measure(stages, setup) > device->memory_size) { /* which spares the stack */
+    const size_t size = measure(stages, setup); /* which spares the stack */
+    if (size > device->memory_size) {
         return ML_ERROR_NO_MEMORY;
     }
     struct ml_arena arena = {.base = ml_device_image(device) + ml_calibration_size(setup)};
+    ml_zero(arena.base, (size_t)((uint8_t *)device + size - arena.base));
     place(stages, setup, &arena);
-    ml_zero(arena.base, arena.used);
     return ML_OK;
 }

@@ -30,10 +30,8 @@ static void advance_spans(ml_device *device, uint32_t next_index)
 static bool push_batch(ml_device *device)
 {
     ml_decoder *decoder = &device->stages.decoder;
-    decoder->front_end.window.skips_correlations =
-        decoder->setup->method != ML_METHOD_SYNERGY && !device->take.span.is_open;
-    const bool has_decided =
-        ml_decoder_push(decoder, !device->motion.settings.tuning.is_unsupervised);
+    const bool has_decided = ml_decoder_push(
+        decoder, !device->motion.settings.tuning.is_unsupervised, device->take.span.is_open);
     advance_spans(device, decoder->front_end.next_index - 1); /* as far as the last row */
     if (has_decided && device->wants_decisions) {
         ml_device_post(device, ML_MSG_DECISION, &decoder->newest, sizeof decoder->newest);
@@ -55,21 +53,6 @@ static void learn_if_cued(ml_device *device)
     if (device->stages.cue.waiting > 0) {
         ml_device_start_own_job(device);
     }
-}
-
-/* Returns how many lost rows must be pushed to reach this index. A longer gap, or a step back as
- * from a source that restarted, is jumped, so that the work stays bounded. */
-static size_t rows_to_bridge(ml_decoder *decoder, uint32_t index)
-{
-    ml_front_end *front_end = &decoder->front_end;
-    const uint32_t gap = index - front_end->next_index;
-    if (gap <= front_end->bridged_samples) {
-        return gap;
-    }
-    const bool has_just_loaded = front_end->next_index == 0; /* and has joined a running source */
-    front_end->lost_samples += gap <= INT32_MAX && !has_just_loaded ? gap : 0;
-    ml_decoder_seek(decoder, index);
-    return 0;
 }
 
 static bool push_if_due(ml_device *device, bool is_last)
@@ -106,7 +89,7 @@ size_t ml_device_feed(ml_device *device, uint32_t first_index, const int32_t *ro
     }
     ml_decoder *decoder = &device->stages.decoder;
     size_t written = 0;
-    for (size_t lost_count = rows_to_bridge(decoder, first_index); row_count > 0;) {
+    for (size_t lost_count = ml_decoder_bridge(decoder, first_index); row_count > 0;) {
         if (lost_count > 0) {
             ml_batch_add(&decoder->batch, NULL);
             lost_count--;

@@ -4,22 +4,13 @@
  * `update_count` steps from `rows`, which must have no lost samples. */
 #pragma once
 
+#include "decode/decoder.h"
 #include "myoloop/device.h"
-
-typedef enum {
-    ML_STAGE_INTAKE,    /* rows into the batch */
-    ML_STAGE_QUALITY,   /* probing and examining the channels */
-    ML_STAGE_FRONT_END, /* filters and window */
-    ML_STAGE_MODEL,
-    ML_STAGE_SMOOTHING,
-    ML_STAGE_COUNT,
-} ml_stage;
 
 /* Writes a time and a decision for each update. */
 void ml_time_updates(ml_device *device, const int32_t *rows, size_t update_count, int32_t *times_ns,
                      ml_decision *decisions);
 
-/* Calls the stages one by one, as the decoder does while it runs on every channel. Writes
- * ML_STAGE_COUNT times for each update, and its decision's intent. */
+/* Likewise, with ML_STAGE_COUNT times for each update. */
 void ml_time_stages(ml_device *device, const int32_t *rows, size_t update_count, int32_t *times_ns,
                     ml_decision *decisions);

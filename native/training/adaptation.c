@@ -49,7 +49,7 @@ void ml_adaptation_add(ml_workspace *workspace, const int32_t *target)
     fade(calibration->lesson.cross, sums.outputs * sums.inputs, setup->memory_updates);
     head->weight += 1 << WEIGHT_BITS;
     ml_system_add(&sums,
-                  ml_features_of(&workspace->features, calibration->model, &workspace->moments),
+                  ml_reader_inputs(&workspace->reader, calibration->model, &workspace->moments),
                   target, 1);
 }
 

@@ -2,19 +2,19 @@
 
 #include "base/arena.h"
 #include "base/bytes.h"
-#include "decode/reading.h"
+#include "decode/reader.h"
 #include "training/exemplars.h"
 
 typedef struct {
     ml_moments moments;
-    ml_features features;
+    ml_reader reader;
 } scratch;
 
 static scratch place(const ml_setup *setup, struct ml_arena *arena)
 {
     scratch placed;
     ml_moments_place(&placed.moments, setup, arena);
-    ml_features_place(&placed.features, setup, arena);
+    ml_reader_place(&placed.reader, setup, arena);
     return placed;
 }
 
@@ -31,7 +31,7 @@ void ml_audit(const ml_calibration *trained, const ml_movement *movement, uint8_
     scratch placed = place(trained->setup, &(struct ml_arena){.base = memory});
     for (size_t slot = 0; slot < movement->head->bank_count; slot++) {
         ml_exemplars_recall(movement, slot, trained->setup->channel_count, &placed.moments);
-        const ml_reading reading = ml_read(&placed.features, trained->model, &placed.moments);
+        const ml_reading reading = ml_read(&placed.reader, trained->model, &placed.moments);
         ml_copy(raw + slot * ML_MAX_DOFS, reading.raw, sizeof reading.raw);
     }
 }

@@ -7,7 +7,7 @@
 void ml_regression_add(ml_workspace *workspace, const int32_t *target)
 {
     const int32_t *inputs =
-        ml_features_of(&workspace->features, workspace->model, &workspace->moments);
+        ml_reader_inputs(&workspace->reader, workspace->model, &workspace->moments);
     ml_system_add(&workspace->system, inputs, target, 1);
 }
 

@@ -3,16 +3,7 @@
 #include "base/arena.h"
 #include "base/bytes.h"
 #include "calibration/layout.h"
-#include "training/rff.h"
-#include "training/ridge.h"
-#include "training/synergy.h"
-
-static ml_error (*const TRAINERS[ML_METHOD_COUNT])(ml_workspace *) = {
-    [ML_METHOD_RIDGE] = ml_ridge_train,
-    [ML_METHOD_RFF] = ml_rff_train,
-    [ML_METHOD_ADAPTIVE] = ml_ridge_train,
-    [ML_METHOD_SYNERGY] = ml_synergy_train,
-};
+#include "methods/method.h"
 
 void ml_workspace_place(ml_workspace *workspace, const ml_calibration *calibration,
                         const ml_setup *setup, struct ml_arena *arena)
@@ -21,7 +12,7 @@ void ml_workspace_place(ml_workspace *workspace, const ml_calibration *calibrati
     workspace->model = ml_arena_take(arena, ml_model_size(setup));
     ml_system_place(&workspace->system, setup, workspace->model, arena);
     ml_moments_place(&workspace->moments, setup, arena);
-    ml_features_place(&workspace->features, setup, arena);
+    ml_reader_place(&workspace->reader, setup, arena);
 }
 
 /* Marks the directions that were shown, and returns whether rest was. */
@@ -53,5 +44,5 @@ ml_error ml_train(ml_workspace *workspace)
         return ML_ERROR_NO_MOVEMENT;
     }
     ml_system_clear(&workspace->system);
-    return TRAINERS[calibration->setup->method](workspace);
+    return workspace->reader.method->train(workspace);
 }

@@ -1,7 +1,7 @@
 /* What a job works on, and the memory that it works in. */
 #pragma once
 
-#include "decode/features.h"
+#include "decode/reader.h"
 #include "training/solver.h"
 
 typedef struct {
@@ -10,5 +10,5 @@ typedef struct {
     ml_channel_set left_out; /* channels that the new model must not depend on */
     ml_system system;
     ml_moments moments;
-    ml_features features;
+    ml_reader reader;
 } ml_workspace;

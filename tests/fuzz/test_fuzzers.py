@@ -41,7 +41,7 @@ TARGETS = {
     "calibration": Target(
         "fuzz_calibration.c",
         3000,
-        {"calibration/": 90, "decode/": 92, "signal/": 90, "training/": 85},
+        {"calibration/": 90, "decode/": 92, "methods/": 85, "signal/": 90, "training/": 85},
     ),
     "ability": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_ABILITY", 20_000, {"hands/ability": 95}),
     "dynamixel": Target(

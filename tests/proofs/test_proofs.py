@@ -79,7 +79,7 @@ PROOFS = {
     "intent": Proof(
         "decode/synergy.c decode/smoothing.c",
         256,
-        {"ml_synergy_effort": 64, "ml_smooth": 200, "mean_with": 16},
+        {"ml_synergy_effort": 64, "ml_average": 200, "ml_mean_with": 16},
         bisecting("ml_square"),
     ),
 }

@@ -1,16 +1,37 @@
-#include "training/rff.h"
-
+/* Ridge regression on random Fourier features of the exemplars' amplitudes (Nowak 2016).
+ *
+ * Sigma is the kernel's width times the amplitudes' total deviation. Adaptation sums are in terms
+ * of the features, so sigma stays as it is for as long as there are any.
+ *
+ * Headroom: 2^12 amplitudes of at most 2^19 have squares that sum to 2^50. */
+#include "base/arena.h"
 #include "base/channel_set.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "base/random.h"
 #include "calibration/layout.h"
 #include "decode/fourier.h"
+#include "decode/smoothing.h"
+#include "methods/method.h"
 #include "training/adaptation.h"
 #include "training/exemplars.h"
 #include "training/let.h"
 #include "training/regression.h"
 #include "training/sums.h"
+
+static ml_basis place_basis(const ml_setup *setup, struct ml_arena *arena)
+{
+    ml_basis basis = {0};
+    basis.offsets = ml_arena_take(arena, setup->feature_count * sizeof(int16_t));
+    basis.vectors = ml_arena_take(arena, (size_t)setup->feature_count * setup->channel_count);
+    return basis;
+}
+
+static void describe(ml_reader *reader, ml_model *model, const ml_moments *moments)
+{
+    const ml_basis basis = ml_model_basis(model, reader->setup);
+    ml_fourier_features(reader->setup, &basis, model->sigma, moments->amplitudes, reader->features);
+}
 
 /* Twelve uniform bytes sum to a normal, near enough, with a deviation of 2^8. */
 static int8_t draw_frequency(ml_random *random)
@@ -65,7 +86,7 @@ static uint32_t choose_sigma(const ml_calibration *calibration)
     return (uint32_t)ml_clamp(ml_scale(width, shift - ML_FACTOR_BITS), 0, INT32_MAX);
 }
 
-ml_error ml_rff_train(ml_workspace *workspace)
+static ml_error train(ml_workspace *workspace)
 {
     const ml_calibration *calibration = workspace->calibration;
     const ml_setup *setup = calibration->setup;
@@ -95,3 +116,14 @@ ml_error ml_rff_train(ml_workspace *workspace)
     }
     return ml_regression_solve(workspace);
 }
+
+const ml_method_ops ml_rff = {
+    .most_features = ML_MAX_FEATURES,
+    .can_adapt = true,
+    .place_basis = place_basis,
+    .describe = describe,
+    .read = ml_read_sums,
+    .smooth = ml_smooth,
+    .history_bytes = sizeof(ml_smoother),
+    .train = train,
+};

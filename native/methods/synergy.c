@@ -1,10 +1,17 @@
-#include "training/synergy.h"
-
+/* Synergy: ridge regression from Gaussians of a window's pattern to what it is made of.
+ *
+ * The Gaussians are centred on some of the draws, so all of them lie where the wearer's signals do,
+ * and the distance to the nearest tells how unlike all that a window is.
+ *
+ * Headroom: fewer than 2^15 squared distances between centres, each below 2^45. */
+#include "decode/synergy.h"
+#include "base/arena.h"
 #include "base/channel_set.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "decode/synergy.h"
+#include "decode/pattern.h"
+#include "methods/method.h"
 #include "training/draws.h"
 #include "training/mixture.h"
 #include "training/regression.h"
@@ -12,6 +19,51 @@
 enum {
     DRAWS_FOR_A_CENTRE = 32,
 };
+
+typedef struct {
+    ml_pattern pattern;
+    ml_synergy_details details;
+} scratch;
+
+static ml_basis place_basis(const ml_setup *setup, struct ml_arena *arena)
+{
+    const size_t rows = setup->feature_count + ml_direction_count(setup);
+    ml_basis basis;
+    basis.yardstick = ml_arena_take(arena, sizeof(ml_yardstick));
+    basis.floors = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+    basis.steps = ml_arena_take(arena, rows);
+    basis.offsets = ml_arena_take(arena, rows * sizeof(int16_t));
+    basis.vectors = ml_arena_take(arena, rows * setup->channel_count * ML_PATTERN_COLUMNS);
+    return basis;
+}
+
+static void *place_scratch(const ml_setup *setup, struct ml_arena *arena)
+{
+    scratch *own = ml_arena_take(arena, sizeof *own); /* NULL if the arena only counts */
+    ml_pattern_place(own ? &own->pattern : &(ml_pattern){0}, setup, arena);
+    return own;
+}
+
+static void describe(ml_reader *reader, ml_model *model, const ml_moments *moments)
+{
+    scratch *own = reader->scratch;
+    const ml_basis basis = ml_model_basis(model, reader->setup);
+    ml_pattern_describe(&own->pattern, moments, &basis);
+    ml_pattern_cap(&own->pattern, model, &basis);
+    own->details.novelty =
+        ml_pattern_features(&own->pattern, &basis, model->sigma, reader->features);
+}
+
+static void read_window(ml_reader *reader, ml_model *model, const ml_moments *moments,
+                        ml_reading *reading)
+{
+    scratch *own = reader->scratch;
+    ml_read_sums(reader, model, moments, reading);
+    const ml_basis basis = ml_model_basis(model, reader->setup);
+    own->details.effort = ml_synergy_effort(&basis, reader->setup, moments, reading->outputs);
+    ml_synergy_scale(&reader->setup->recipe, reading->outputs, own->details.effort, reading->raw);
+    reading->details = &own->details;
+}
 
 /* The mean window of the simplest movement that has this direction, if one has. */
 static bool recall_direction(ml_workspace *workspace, size_t direction)
@@ -80,22 +132,21 @@ static void choose_floors(ml_workspace *workspace, int32_t typical_amplitude, in
     }
 }
 
-static void store_directions(ml_workspace *workspace, const ml_basis *basis)
+static void store_directions(ml_workspace *workspace, ml_pattern *pattern, const ml_basis *basis)
 {
     const ml_setup *setup = workspace->calibration->setup;
     for (size_t direction = 0; direction < ml_direction_count(setup); direction++) {
         if (recall_direction(workspace, direction)) {
-            ml_pattern_describe(&workspace->features.pattern, &workspace->moments, basis);
-            ml_pattern_store(&workspace->features.pattern, basis, setup->feature_count + direction);
+            ml_pattern_describe(pattern, &workspace->moments, basis);
+            ml_pattern_store(pattern, basis, setup->feature_count + direction);
         }
     }
 }
 
 /* Returns their total deviation, which the distances between them give without a second pass. */
-static uint32_t store_centres(ml_workspace *workspace, const ml_basis *basis)
+static uint32_t store_centres(ml_workspace *workspace, ml_pattern *pattern, const ml_basis *basis)
 {
     const uint32_t count = workspace->calibration->setup->feature_count;
-    ml_pattern *pattern = &workspace->features.pattern;
     uint64_t distances = 0;
     ml_draws draws;
     ml_draws_start(&draws, workspace->calibration, count * DRAWS_FOR_A_CENTRE);
@@ -127,7 +178,7 @@ static ml_error regress(ml_workspace *workspace)
     return ml_regression_solve(workspace);
 }
 
-ml_error ml_synergy_train(ml_workspace *workspace)
+static ml_error train(ml_workspace *workspace)
 {
     const ml_setup *setup = workspace->calibration->setup;
     const ml_basis basis = ml_model_basis(workspace->model, setup);
@@ -136,8 +187,21 @@ ml_error ml_synergy_train(ml_workspace *workspace)
     }
     const int32_t typical_amplitude = measure_strengths(workspace, &basis);
     choose_floors(workspace, typical_amplitude, basis.floors);
-    store_directions(workspace, &basis);
-    workspace->model->sigma =
-        (uint32_t)ml_by_factor(store_centres(workspace, &basis), setup->kernel_width);
+    scratch *own = workspace->reader.scratch;
+    store_directions(workspace, &own->pattern, &basis);
+    workspace->model->sigma = (uint32_t)ml_by_factor(
+        store_centres(workspace, &own->pattern, &basis), setup->kernel_width);
     return typical_amplitude && workspace->model->sigma ? regress(workspace) : ML_ERROR_NO_SIGNAL;
 }
+
+const ml_method_ops ml_synergy = {
+    .most_features = ML_MAX_FEATURES,
+    .reads_correlations = true,
+    .place_basis = place_basis,
+    .place_scratch = place_scratch,
+    .describe = describe,
+    .read = read_window,
+    .smooth = ml_synergy_smooth,
+    .history_bytes = sizeof(ml_synergy_history),
+    .train = train,
+};

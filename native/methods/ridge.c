@@ -1,8 +1,16 @@
-#include "training/ridge.h"
-
+/* Ridge regression on the amplitudes of every training window (Nowak 2020, 2023). With
+ * adaptation sums, this is the adaptive method.
+ *
+ * There is no intercept, and no channel is scaled against another. Lambda is the takes' mean
+ * squared amplitude, which is the papers' lambda of 1 in a unit that makes the amplitudes' RMS 1.
+ *
+ * Headroom: the records' sums are within 2^62. LET adds fewer than 2^16 windows, each of at most
+ * 2^38 and weighted by at most 2^7: 2^61. */
 #include "base/channel_set.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/smoothing.h"
+#include "methods/method.h"
 #include "training/adaptation.h"
 #include "training/let.h"
 #include "training/sums.h"
@@ -60,7 +68,7 @@ static void leave_out(const ml_system *system, const ml_channel_set *channels)
     }
 }
 
-ml_error ml_ridge_train(ml_workspace *workspace)
+static ml_error train(ml_workspace *workspace)
 {
     const ml_calibration *calibration = workspace->calibration;
     const ml_system *system = &workspace->system;
@@ -84,3 +92,18 @@ ml_error ml_ridge_train(ml_workspace *workspace)
     return ml_system_solve(system, mean_square, windows << 2 * ML_ONE_BITS, -shift,
                            workspace->model->weights, &workspace->model->shift);
 }
+
+const ml_method_ops ml_ridge = {
+    .read = ml_read_sums,
+    .smooth = ml_smooth,
+    .history_bytes = sizeof(ml_smoother),
+    .train = train,
+};
+
+const ml_method_ops ml_adaptive = {
+    .can_adapt = true,
+    .read = ml_read_sums,
+    .smooth = ml_smooth,
+    .history_bytes = sizeof(ml_smoother),
+    .train = train,
+};

@@ -1,0 +1,39 @@
+/* All that differs from one method to another. Each has a file in this folder, and a row in
+ * table.c. Nothing else asks which method it is working with. C only. */
+#pragma once
+
+#include "training/workspace.h"
+
+typedef struct ml_method_ops {
+    uint16_t most_features;  /* a setup has from 1 to so many, or none if this is 0 */
+    bool can_adapt;          /* so a setup may have a memory for cued targets */
+    bool reads_correlations; /* or else they are worked out only during a take */
+
+    /* Lays out what its model stores after the weights. NULL if there is nothing. What reads that
+     * must be safe with any bytes, since the calibration's check does not look at them. */
+    ml_basis (*place_basis)(const ml_setup *setup, struct ml_arena *arena);
+
+    /* Lays out, and returns, a reader's scratch memory. NULL if it needs none. */
+    void *(*place_scratch)(const ml_setup *setup, struct ml_arena *arena);
+
+    /* Writes the reader's features. NULL if the weights multiply the amplitudes themselves. */
+    void (*describe)(ml_reader *reader, ml_model *model, const ml_moments *moments);
+
+    /* Reads one window with a trained model, into a reading that is all zero. */
+    void (*read)(ml_reader *reader, ml_model *model, const ml_moments *moments,
+                 ml_reading *reading);
+
+    /* Turns each reading into intent. Its history is zeroed at every hold, and that is rest. */
+    void (*smooth)(void *history, const ml_setup *setup, const ml_reading *reading,
+                   int16_t *intent);
+    size_t history_bytes;
+
+    /* Completes the workspace's model, which is zero but for its directions. */
+    ml_error (*train)(ml_workspace *workspace);
+} ml_method_ops;
+
+/* NULL if there is no such ml_method. */
+const ml_method_ops *ml_method_find(size_t method);
+
+/* A bit for each that there is. */
+uint32_t ml_method_set(void);
