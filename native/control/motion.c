@@ -21,6 +21,12 @@ void ml_motion_set_rig(ml_motion *motion, const ml_rig *rig)
     motion->grip = rig->grips >> motion->grip & 1 ? motion->grip : ML_GRIP_POWER;
 }
 
+void ml_motion_set_tuning(ml_motion *motion, const ml_tuning *tuning)
+{
+    motion->settings.tuning = *tuning;
+    ml_motion_shape(motion);
+}
+
 static uint8_t find_dof(const ml_setup *setup, const char *name)
 {
     for (uint8_t dof = 0; setup && dof < setup->dof_count; dof++) {
@@ -123,6 +129,11 @@ ml_error ml_motion_jog(ml_motion *motion, size_t port, size_t joint, int32_t by_
     state->has_errand = true;
     motion->jog_ticks = JOG_TICKS;
     return ML_OK;
+}
+
+void ml_motion_end_jog(ml_motion *motion)
+{
+    motion->jog_ticks = 0;
 }
 
 bool ml_motion_show(ml_motion *motion, const int16_t *intent)

@@ -17,10 +17,13 @@ typedef struct {
  * goals. */
 void ml_motion_set_rig(ml_motion *motion, const ml_rig *rig);
 
+/* Takes a valid tuning, at once. */
+void ml_motion_set_tuning(ml_motion *motion, const ml_tuning *tuning);
+
 /* Finds each joint's DOF by name. Call it after every change of rig or setup, which may be NULL. */
 void ml_motion_bind(ml_motion *motion, const ml_setup *setup);
 
-/* Works out each joint's travel and each DOF's pace. Call it after a change of tuning or grip. */
+/* Works out each joint's travel and each DOF's pace. Call it after a change of grip. */
 void ml_motion_shape(ml_motion *motion);
 
 /* Where the goals of a DOF's joints stand, on average, as intent. */
@@ -31,6 +34,7 @@ bool ml_motion_is_gripping(const ml_motion *motion, size_t dof);
 
 /* Sends one joint at most 15 degrees on. It goes only while the gate says ML_REASON_JOGGING. */
 ml_error ml_motion_jog(ml_motion *motion, size_t port, size_t joint, int32_t by_mdeg);
+void ml_motion_end_jog(ml_motion *motion);
 
 /* Sends each joint to where its DOF's intent asks, with no tuning but its range. They go only
  * while the gate says ML_REASON_COACHING. Returns whether every goal is there. */

@@ -18,8 +18,8 @@ enum {
 
 void ml_pattern_place(ml_pattern *pattern, const ml_setup *setup, struct ml_arena *arena)
 {
-    *pattern =
-        (ml_pattern){.setup = setup, .columns = (size_t)setup->channel_count * ML_PATTERN_COLUMNS};
+    *pattern = (ml_pattern){.setup = setup,
+                            .columns = setup->channel_count * (uint32_t)ML_PATTERN_COLUMNS};
     pattern->values = ml_arena_take(arena, pattern->columns * sizeof(int16_t));
     pattern->heights = ml_arena_take(arena, setup->channel_count * sizeof(int16_t));
     pattern->clarities = ml_arena_take(arena, setup->channel_count * sizeof(int16_t));

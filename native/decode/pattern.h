@@ -22,7 +22,7 @@ typedef struct {
     int16_t *values;    /* [column of the basis], as ml_distance_arrange leaves them */
     int16_t *heights;   /* [channel]: in octaves above its floor */
     int16_t *clarities; /* [channel]: each amplitude over its floored self, in Q14 */
-    size_t columns;
+    uint32_t columns;
     int32_t level;
     int64_t energy; /* the sum of the squared values */
 } ml_pattern;

@@ -32,6 +32,6 @@ void ml_apply_dead_zone(const ml_setup *setup, int16_t *intent)
 
 void ml_smooth(void *history, const ml_setup *setup, const ml_reading *reading, int16_t *intent)
 {
-    ml_average(history, setup, reading->outputs, intent);
+    ml_average((ml_smoother *)history, setup, reading->outputs, intent);
     ml_apply_dead_zone(setup, intent);
 }

@@ -100,8 +100,8 @@ static void command(const ml_recipe *recipe, const int16_t *outputs, int32_t eff
 void ml_synergy_smooth(void *history, const ml_setup *setup, const ml_reading *reading,
                        int16_t *intent)
 {
-    ml_synergy_history *past = history;
-    const ml_synergy_details *now = reading->details;
+    ml_synergy_history *past = (ml_synergy_history *)history;
+    const ml_synergy_details *now = (const ml_synergy_details *)reading->details;
     const int16_t novelty =
         ml_mean_with(past->novelties, past->smoother.next_tap, now->novelty, setup->smoothing_taps);
     int16_t means[ML_MAX_DOFS];

@@ -1,5 +1,3 @@
-/* The controller's battery. A low one stops nothing but storing: the wearer is only warned.
- */
 #include "device/state.h"
 
 enum {
@@ -9,9 +7,9 @@ enum {
     WARNING_TICKS = 60000 / ML_TICK_MS,
 };
 
-uint16_t ml_device_battery_mv(const ml_device *device)
+uint16_t ml_battery_mv(const ml_battery *battery)
 {
-    return (uint16_t)(device->battery.smoothed >> FRACTION_BITS);
+    return (uint16_t)(battery->smoothed >> FRACTION_BITS);
 }
 
 void ml_device_set_battery(ml_device *device, uint16_t millivolts)
@@ -22,15 +20,16 @@ void ml_device_set_battery(ml_device *device, uint16_t millivolts)
     if (reading == 0 || battery->smoothed <= reading / 2) {
         battery->smoothed = reading; /* it has just been plugged in, or taken out */
     }
-    const uint16_t level_mv = ml_device_battery_mv(device);
-    const bool is_low = level_mv > 0 && level_mv < battery->low_mv + battery->is_low * RECOVERY_MV;
+    const uint16_t level_mv = ml_battery_mv(battery);
+    const bool is_low =
+        level_mv > 0 && level_mv < device->low_battery_mv + battery->is_low * RECOVERY_MV;
     if (is_low != battery->is_low) {
         battery->is_low = is_low;
         battery->warning_ticks = 0;
-        ml_device_report(device, ML_EVENT_BATTERY, is_low, level_mv);
+        ml_events_report(device, ML_EVENT_BATTERY, is_low, level_mv);
     }
     if (is_low && battery->warning_ticks-- == 0) {
         battery->warning_ticks = WARNING_TICKS - 1;
-        ml_device_play(device, ML_TUNE_LOW_BATTERY);
+        ml_buzzer_play(&device->buzzer, ML_TUNE_LOW_BATTERY);
     }
 }

@@ -1,9 +1,6 @@
-/* The two buttons, whether they are real or pressed over the link.
- *
- * The mode button acts when it is let go, so one that is stuck or leant on does nothing. A tap is
- * the next grip, and a hold pauses. Only a second hold, soon after and of the right length, starts
- * a task. */
 #include "base/fixed.h"
+#include "device/guidance.h"
+#include "device/pause.h"
 #include "device/state.h"
 
 enum {
@@ -16,36 +13,44 @@ enum {
 
 void ml_device_set_button(ml_device *device, ml_button button, bool is_down)
 {
-    device->buttons[button].is_down = is_down;
+    device->buttons.each[button].is_down = is_down;
 }
 
-bool ml_device_button_is_down(const ml_device *device, ml_button button)
+ml_error ml_buttons_press(ml_device *device, const ml_msg_press *press)
 {
-    return device->buttons[button].down_ticks > 0;
+    if (press->button >= ML_BUTTON_COUNT) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    device->buttons.each[press->button].link_ticks = press->ms / ML_TICK_MS;
+    return ML_OK;
 }
 
-ml_error ml_device_change_grip(ml_device *device, size_t grip)
+bool ml_buttons_is_down(const ml_device *device, ml_button button)
+{
+    return device->buttons.each[button].down_ticks > 0;
+}
+
+ml_error ml_buttons_change_grip(ml_device *device, size_t grip)
 {
     const ml_error error = ml_change_grip(&device->motion, grip);
-    ml_device_report(device, ML_EVENT_GRIP, grip, error);
+    ml_events_report(device, ML_EVENT_GRIP, grip, error);
     return error;
 }
 
 static void on_tap(ml_device *device)
 {
-    ml_port *ports = device->motion.ports;
+    const ml_port *ports = device->motion.ports;
     if ((ports[0].hand.faults | ports[1].hand.faults) >> ML_FAULT_SHUT_DOWN & 1) {
-        ml_hand_revive(&ports[0].hand);
-        ml_hand_revive(&ports[1].hand);
+        ml_hand_revive(&device->motion.ports[0].hand);
+        ml_hand_revive(&device->motion.ports[1].hand);
     } else if (device->pause == ML_PAUSE_ON) {
-        device->pause = ML_PAUSE_OFF;
+        ml_pause_end(device);
     } else {
-        ml_device_change_grip(device, ml_next_grip(&device->motion));
+        ml_buttons_change_grip(device, ml_next_grip(&device->motion));
     }
 }
 
-/* A tool that has paused the device is changing it, and would end the wearer's pause with its own.
- */
+/* A tool that has paused the device is changing it, and would end the wearer's pause too. */
 static bool takes_holds(const ml_device *device)
 {
     return device->pause != ML_PAUSE_FOR_CLIENT;
@@ -56,54 +61,55 @@ static void while_held(ml_device *device, int32_t ticks)
     static const ml_tune OFFERS[] = {ML_TUNE_TWO_BEEPS, ML_TUNE_THREE_BEEPS, ML_TUNE_FOUR_BEEPS,
                                      [ML_TASK_COUNT] = ML_TUNE_REFUSED};
     const int32_t choice = ticks / CHOICE_TICKS - 1;
-    if (device->menu_ticks == 0 && ticks == HOLD_TICKS) {
-        ml_device_play(device, ML_TUNE_ONE_BEEP);
-    } else if (device->menu_ticks > 0 && ticks % CHOICE_TICKS == 0 && choice <= ML_TASK_COUNT) {
-        ml_device_play(device, OFFERS[choice]);
+    if (device->buttons.menu_ticks == 0 && ticks == HOLD_TICKS) {
+        ml_buzzer_play(&device->buzzer, ML_TUNE_ONE_BEEP);
+    } else if (device->buttons.menu_ticks > 0 && ticks % CHOICE_TICKS == 0 &&
+               choice <= ML_TASK_COUNT) {
+        ml_buzzer_play(&device->buzzer, OFFERS[choice]);
     }
 }
 
 static void on_let_go(ml_device *device, int32_t ticks)
 {
-    const bool is_second_hold = device->menu_ticks > 0;
+    const bool is_second_hold = device->buttons.menu_ticks > 0;
     const int32_t choice = ticks / CHOICE_TICKS - 1;
-    device->menu_ticks = 0;
+    device->buttons.menu_ticks = 0;
     if (ticks < HOLD_TICKS) {
         on_tap(device);
     } else if (is_second_hold && ml_within(choice, 0, ML_TASK_COUNT - 1)) {
-        ml_device_start_task(device, (ml_task)choice);
+        ml_guidance_start(device, (ml_task)choice);
     } else if (!is_second_hold && ticks < LONGEST_HOLD_TICKS && takes_holds(device)) {
-        device->pause = ML_PAUSE_ON;
-        device->menu_ticks = MENU_TICKS;
+        ml_pause_begin(device);
+        device->buttons.menu_ticks = MENU_TICKS;
     }
 }
 
 static void watch_mode_button(ml_device *device, int32_t ticks_before)
 {
-    const int32_t ticks = device->buttons[ML_BUTTON_MODE].down_ticks;
-    if (ticks > BOUNCE_TICKS && ml_device_is_coaching(device)) {
-        ml_device_abort_task(device);
-        device->is_press_spent = true;
+    const int32_t ticks = device->buttons.each[ML_BUTTON_MODE].down_ticks;
+    if (ticks > BOUNCE_TICKS && ml_guidance_has_task(device)) {
+        ml_guidance_abort(device);
+        device->buttons.is_press_spent = true;
     }
     if (device->pause != ML_PAUSE_ON) {
-        device->menu_ticks = 0;
+        device->buttons.menu_ticks = 0;
     }
-    if (device->is_press_spent) {
-        device->is_press_spent = ticks > 0;
+    if (device->buttons.is_press_spent) {
+        device->buttons.is_press_spent = ticks > 0;
     } else if (ticks > 0 && takes_holds(device)) {
         while_held(device, ticks);
     } else if (ticks == 0 && ticks_before > BOUNCE_TICKS) {
         on_let_go(device, ticks_before);
-    } else if (device->menu_ticks > 0) {
-        device->menu_ticks--;
+    } else if (device->buttons.menu_ticks > 0) {
+        device->buttons.menu_ticks--;
     }
 }
 
-void ml_device_watch_buttons(ml_device *device)
+void ml_buttons_tick(ml_device *device)
 {
-    const uint16_t mode_ticks = device->buttons[ML_BUTTON_MODE].down_ticks;
+    const uint16_t mode_ticks = device->buttons.each[ML_BUTTON_MODE].down_ticks;
     for (size_t i = 0; i < ML_BUTTON_COUNT; i++) {
-        ml_button_state *button = &device->buttons[i];
+        ml_button_state *button = &device->buttons.each[i];
         /* Each glitch on the release's lead would loosen a grip a little, and for good. */
         const bool is_steady = button->was_down || i != ML_BUTTON_RELEASE;
         const bool is_down = (button->is_down && is_steady) || button->link_ticks > 0;
@@ -111,8 +117,8 @@ void ml_device_watch_buttons(ml_device *device)
         button->down_ticks = (uint16_t)ml_streak(button->down_ticks, is_down, UINT16_MAX);
         button->link_ticks = (uint16_t)ml_max(button->link_ticks - 1, 0);
     }
-    if (ml_device_button_is_down(device, ML_BUTTON_RELEASE)) {
-        ml_device_abort_task(device);
+    if (ml_buttons_is_down(device, ML_BUTTON_RELEASE)) {
+        ml_guidance_abort(device);
     }
     watch_mode_button(device, mode_ticks);
 }

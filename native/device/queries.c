@@ -1,8 +1,14 @@
-/* Requests that only ask. */
-#include "base/channel_set.h"
-#include "device/request.h"
+#include "device/queries.h"
 
-static ml_error on_hello(ml_device *device, ml_request *asked)
+#include "base/channel_set.h"
+#include "device/state.h"
+
+static ml_error reply(ml_device *device, ml_message_type type, const void *payload, size_t size)
+{
+    return ml_client_reply(&device->client, type, payload, size, NULL, 0);
+}
+
+static ml_error send_identity(ml_device *device)
 {
     const ml_msg_identity identity = {
         .memory_bytes = (uint32_t)device->memory_size,
@@ -12,24 +18,16 @@ static ml_error on_hello(ml_device *device, ml_request *asked)
         .flash_room_bytes = ml_store_room(&device->storage.store),
         .sensor = device->sensor,
     };
-    return ml_request_reply(device, asked, ML_MSG_IDENTITY, &identity, sizeof identity, NULL, 0);
+    return reply(device, ML_MSG_IDENTITY, &identity, sizeof identity);
 }
 
-static ml_error on_get_status(ml_device *device, ml_request *asked)
+static ml_error send_status(ml_device *device)
 {
     const ml_msg_status status = ml_device_status(device);
-    return ml_request_reply(device, asked, ML_MSG_STATUS, &status, sizeof status, NULL, 0);
+    return reply(device, ML_MSG_STATUS, &status, sizeof status);
 }
 
-static ml_error on_get_levels(ml_device *device, ml_request *asked)
-{
-    const ml_decoder *decoder = &device->stages.decoder;
-    return ml_request_reply(device, asked, ML_MSG_LEVELS, NULL, 0,
-                            decoder->front_end.window.moments.amplitudes,
-                            decoder->setup->channel_count * sizeof(int32_t));
-}
-
-static ml_error on_get_health(ml_device *device, ml_request *asked)
+static ml_error send_health(ml_device *device)
 {
     const ml_supervisor *supervisor = &device->stages.decoder.supervisor;
     const size_t channels = device->stages.calibration.setup->channel_count;
@@ -38,43 +36,64 @@ static ml_error on_get_health(ml_device *device, ml_request *asked)
         health[i] = (uint8_t)(ml_supervisor_fault(supervisor, i) |
                               (ml_set_has(&supervisor->left_out, i) ? ML_LEFT_OUT : 0));
     }
-    return ml_request_reply(device, asked, ML_MSG_HEALTH, NULL, 0, health, channels);
+    return reply(device, ML_MSG_HEALTH, health, channels);
 }
 
-static ml_error on_get_events(ml_device *device, ml_request *asked)
+ml_error ml_queries_answer(ml_device *device, ml_message_type type)
 {
-    const ml_recorder *recorder = &device->recorder;
-    const ml_msg_events events = {recorder->total};
-    return ml_request_reply(device, asked, ML_MSG_EVENTS, &events, sizeof events, recorder->events,
-                            ml_recorder_kept(recorder) * sizeof(ml_msg_event));
+    const ml_decoder *decoder = &device->stages.decoder;
+    const ml_recorder *recorder = &device->events.recorder;
+    const ml_settings *settings = &device->motion.settings;
+    switch (type) {
+    case ML_MSG_HELLO:
+        return send_identity(device);
+    case ML_MSG_GET_STATUS:
+        return send_status(device);
+    case ML_MSG_GET_LEVELS:
+        return reply(device, ML_MSG_LEVELS, decoder->front_end.window.moments.amplitudes,
+                     decoder->setup->channel_count * sizeof(int32_t));
+    case ML_MSG_GET_HEALTH:
+        return send_health(device);
+    case ML_MSG_GET_EVENTS:
+        return ml_client_reply(&device->client, ML_MSG_EVENTS, &(ml_msg_events){recorder->total},
+                               sizeof(ml_msg_events), recorder->events,
+                               ml_recorder_kept(recorder) * sizeof(ml_msg_event));
+    case ML_MSG_GET_USAGE:
+        return reply(device, ML_MSG_USAGE, &recorder->usage, sizeof recorder->usage);
+    case ML_MSG_GET_RIG:
+        return reply(device, ML_MSG_PRESENT_RIG, &settings->rig, sizeof settings->rig);
+    case ML_MSG_GET_TUNING:
+        return reply(device, ML_MSG_PRESENT_TUNING, &settings->tuning, sizeof settings->tuning);
+    default:
+        return ML_ERROR_UNKNOWN_MESSAGE;
+    }
 }
 
-static ml_error on_get_usage(ml_device *device, ml_request *asked)
+static ml_error send_chunk(ml_device *device, ml_msg_chunk chunk, const uint8_t *image)
 {
-    const ml_msg_usage *usage = &device->recorder.usage;
-    return ml_request_reply(device, asked, ML_MSG_USAGE, usage, sizeof *usage, NULL, 0);
+    if (chunk.offset >= chunk.total) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    const size_t left = chunk.total - chunk.offset;
+    return ml_client_reply(&device->client, ML_MSG_CHUNK, &chunk, sizeof chunk,
+                           image + chunk.offset,
+                           left < ML_LINK_DATA_BYTES ? left : ML_LINK_DATA_BYTES);
 }
 
-static ml_error on_get_rig(ml_device *device, ml_request *asked)
+ml_error ml_queries_download(ml_device *device, const ml_msg_download *wanted)
 {
-    const ml_rig *rig = &device->motion.settings.rig;
-    return ml_request_reply(device, asked, ML_MSG_PRESENT_RIG, rig, sizeof *rig, NULL, 0);
+    if (wanted->is_stored) {
+        const ml_record_head *record = wanted->slot < ML_SLOT_COUNT
+                                           ? ml_store_find(&device->storage.store, wanted->slot)
+                                           : NULL;
+        return record ? send_chunk(device, (ml_msg_chunk){wanted->offset, record->body_bytes},
+                                   ml_record_body(record))
+                      : ML_ERROR_NOT_STORED;
+    }
+    if (!device->stages.is_loaded) {
+        return ML_ERROR_NO_CALIBRATION;
+    }
+    const ml_msg_chunk chunk = {wanted->offset, device->loading.image_bytes};
+    return device->stages.is_sealed ? send_chunk(device, chunk, ml_stages_image(device))
+                                    : ML_ERROR_OUT_OF_ORDER;
 }
-
-static ml_error on_get_tuning(ml_device *device, ml_request *asked)
-{
-    const ml_tuning *tuning = &device->motion.settings.tuning;
-    return ml_request_reply(device, asked, ML_MSG_PRESENT_TUNING, tuning, sizeof *tuning, NULL, 0);
-}
-
-const ml_handler ml_queries[] = {
-    {on_hello, 0, ML_MSG_HELLO, 0},
-    {on_get_status, 0, ML_MSG_GET_STATUS, 0},
-    {on_get_levels, 0, ML_MSG_GET_LEVELS, ML_NEEDS_CALIBRATION},
-    {on_get_health, 0, ML_MSG_GET_HEALTH, ML_NEEDS_CALIBRATION},
-    {on_get_events, 0, ML_MSG_GET_EVENTS, 0},
-    {on_get_usage, 0, ML_MSG_GET_USAGE, 0},
-    {on_get_rig, 0, ML_MSG_GET_RIG, 0},
-    {on_get_tuning, 0, ML_MSG_GET_TUNING, 0},
-    {0},
-};

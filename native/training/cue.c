@@ -28,20 +28,17 @@ ml_error ml_cue_open(ml_cue *cue, const ml_calibration *calibration, const ml_ms
             return ML_ERROR_NOT_RECORDED;
         }
     }
-    cue->span = (ml_span){message->first_index, message->sample_count, true};
     ml_copy(cue->target, message->target, sizeof cue->target);
     return ML_OK;
 }
 
-bool ml_cue_offer(ml_cue *cue, const ml_front_end *front_end)
+bool ml_cue_offer(ml_cue *cue, const int32_t *amplitudes, size_t channels)
 {
-    if (cue->waiting == ML_CUED_WINDOWS || !ml_span_holds_window(&cue->span, front_end)) {
+    if (cue->waiting == ML_CUED_WINDOWS) {
         return false;
     }
-    const size_t channels = front_end->setup->channel_count;
     const size_t place = (cue->oldest + cue->waiting++) % ML_CUED_WINDOWS;
-    ml_copy(cue->amplitudes + place * channels, front_end->window.moments.amplitudes,
-            channels * sizeof(int32_t));
+    ml_copy(cue->amplitudes + place * channels, amplitudes, channels * sizeof(int32_t));
     ml_copy(cue->targets[place], cue->target, sizeof cue->target);
     return true;
 }

@@ -5,11 +5,9 @@
 #pragma once
 
 #include "myoloop/link.h"
-#include "training/span.h"
 #include "training/workspace.h"
 
 typedef struct {
-    ml_span span;
     int16_t target[ML_MAX_DOFS];
     int32_t *amplitudes; /* [ML_CUED_WINDOWS][channel]: a ring */
     int16_t (*targets)[ML_MAX_DOFS];
@@ -21,8 +19,8 @@ void ml_cue_place(ml_cue *cue, const ml_setup *setup, struct ml_arena *arena);
 
 ml_error ml_cue_open(ml_cue *cue, const ml_calibration *calibration, const ml_msg_cue *message);
 
-/* Queues the newest window if the span holds it, and there is room. Returns whether it did. */
-bool ml_cue_offer(ml_cue *cue, const ml_front_end *front_end);
+/* Queues the window if there is room. Returns whether it did. */
+bool ml_cue_offer(ml_cue *cue, const int32_t *amplitudes, size_t channels);
 
 /* For a job: adds the oldest `count` windows to the adaptation sums. */
 void ml_cue_learn(const ml_cue *cue, size_t count, ml_workspace *workspace);

@@ -16,19 +16,17 @@ static bool find_unused(const ml_calibration *calibration, ml_movement *found)
     return false;
 }
 
-ml_error ml_take_open(ml_take *take, const ml_calibration *calibration, const ml_msg_take *message)
+ml_error ml_take_open(ml_take *take, const ml_calibration *calibration, const int8_t *label)
 {
-    ml_take opened = {.span = {message->first_index, message->sample_count, true}};
-    if (!ml_label_is_valid(message->label, calibration->setup) ||
-        message->sample_count > INT32_MAX) {
+    ml_take opened = {.baselines = calibration->baselines};
+    if (!ml_label_is_valid(label, calibration->setup)) {
         return ML_ERROR_BAD_MESSAGE;
     }
-    if (!ml_calibration_find(calibration, message->label, &opened.movement) &&
+    if (!ml_calibration_find(calibration, label, &opened.movement) &&
         !find_unused(calibration, &opened.movement)) {
         return ML_ERROR_TOO_MANY_MOVEMENTS;
     }
-    ml_copy(opened.label, message->label, ML_MAX_DOFS);
-    opened.baselines = calibration->baselines;
+    ml_copy(opened.label, label, ML_MAX_DOFS);
     *take = opened;
     return ML_OK;
 }
@@ -50,12 +48,11 @@ static void extend_baselines(const ml_take *take, const ml_moments *moments,
     }
 }
 
-bool ml_take_offer(ml_take *take, const ml_front_end *front_end, const ml_probes *probes)
+bool ml_take_offer(ml_take *take, const ml_moments *moments, const ml_probes *probes)
 {
-    const size_t channels = front_end->setup->channel_count;
-    const ml_moments *moments = &front_end->window.moments;
+    const size_t channels = probes->setup->channel_count;
     ml_movement_head *head = take->movement.head;
-    if (!ml_span_holds_window(&take->span, front_end) || head->window_count == ML_MAX_WINDOWS) {
+    if (head->window_count == ML_MAX_WINDOWS) {
         return false;
     }
     /* The record is claimed only now, so that a take with no good window leaves no trace. */

@@ -39,7 +39,7 @@ static void retrain(board *board)
     board_finish(board);
     board_do(board, ML_MSG_TRAIN, NULL, 0);
     const ml_error error =
-        ml_calibration_check(ml_device_image(board->device), board->device->upload_size);
+        ml_calibration_check(ml_stages_image(board->device), board->device->loading.image_bytes);
     assert(error == ML_OK);
 }
 

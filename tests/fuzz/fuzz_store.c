@@ -69,8 +69,8 @@ static void save_and_find_again(board *board, input image, uint8_t parts)
     assert(error == ML_OK);
     if (board_do(board, ML_MSG_SAVE, &parts, sizeof parts) == ML_OK) {
         board_boot(board, ML_CLOCK_HOME);
-        assert(board->device->is_loaded);
-        assert(memcmp(ml_device_image(board->device), image.bytes, image.size) == 0);
+        assert(board->device->stages.is_loaded);
+        assert(memcmp(ml_stages_image(board->device), image.bytes, image.size) == 0);
     }
 }
 

@@ -1,0 +1,27 @@
+/* The two buttons, whether they are real or pressed over the link.
+ *
+ * The mode button acts when it is let go, so one that is stuck or leant on does nothing. A tap is
+ * the next grip, and a hold pauses. Only a second hold, soon after and of the right length, starts
+ * a task. C only. */
+#pragma once
+
+#include "myoloop/device.h"
+
+typedef struct {
+    bool is_down, was_down; /* the platform's own, now and at the last tick */
+    uint16_t link_ticks;    /* for which the link holds it down */
+    uint16_t down_ticks;    /* so far */
+} ml_button_state;
+
+typedef struct {
+    ml_button_state each[ML_BUTTON_COUNT];
+    uint16_t menu_ticks; /* left in which to start a second hold of the mode button */
+    bool is_press_spent; /* the mode button aborted a task, and does no more until it is let go */
+} ml_buttons;
+
+ml_error ml_buttons_press(ml_device *device, const ml_msg_press *press);
+bool ml_buttons_is_down(const ml_device *device, ml_button button);
+
+/* As a tap does, and reports it. */
+ml_error ml_buttons_change_grip(ml_device *device, size_t grip);
+void ml_buttons_tick(ml_device *device);

@@ -1,0 +1,30 @@
+/* Whoever is at the other end of the link: what it is owed, and whether it is still there. C only.
+ */
+#pragma once
+
+#include "link/outbox.h"
+
+typedef struct {
+    ml_frame_reader inbox;
+    ml_outbox outbox;
+    uint16_t patience_ticks; /* until it is taken to have gone */
+    uint8_t sequence;        /* of the request being answered; 0 if no reply is owed */
+    bool wants_decisions, wants_samples;
+} ml_client;
+
+/* As ml_frame_read, but only a request has a payload. ml_client_conclude must follow each. */
+size_t ml_client_read(ml_client *client, const uint8_t *bytes, size_t size, ml_frame *request);
+
+/* Returns ML_OK. */
+ml_error ml_client_reply(ml_client *client, ml_message_type type, const void *payload, size_t size,
+                         const void *data, size_t data_size);
+
+/* Sends an ML_MSG_RESULT, unless the request has had its reply. */
+void ml_client_conclude(ml_client *client, ml_error error);
+
+/* Sends a frame that was not asked for. */
+void ml_client_post(ml_client *client, ml_message_type type, const void *payload, size_t size);
+void ml_client_subscribe(ml_client *client, const ml_msg_subscribe *wanted);
+
+/* Once a tick. Returns true in the one tick in which the client is given up. */
+bool ml_client_time_out(ml_client *client);

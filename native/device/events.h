@@ -1,0 +1,19 @@
+/* What has happened, for the client and the flight recorder. C only. */
+#pragma once
+
+#include "myoloop/device.h"
+#include "recorder/recorder.h"
+
+typedef struct {
+    ml_recorder recorder;
+    ml_channel_set reported_out;
+    uint16_t reported_faults[ML_PORTS];
+} ml_events;
+
+void ml_events_report(ml_device *device, ml_event_kind kind, size_t subject, unsigned detail);
+
+/* A calibration that has just been loaded has no channel left out. */
+void ml_events_forget_channels(ml_device *device);
+
+/* At the end of each tick: reports the faults that have come or gone, and counts the usage. */
+void ml_events_tick(ml_device *device);

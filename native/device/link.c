@@ -1,0 +1,172 @@
+/* The device's side of the link: what each request needs, and which module it goes to. */
+#include "base/bytes.h"
+#include "device/guidance.h"
+#include "device/pause.h"
+#include "device/queries.h"
+#include "device/settings.h"
+#include "device/state.h"
+
+/* A request's struct, copied out of the frame so that it is aligned. A rig and a tuning come as
+ * data instead, since their sizes vary. */
+typedef union {
+    ml_msg_samples samples;
+    ml_msg_upload upload;
+    ml_msg_download download;
+    ml_msg_take take;
+    ml_msg_cue cue;
+    ml_msg_forget forget;
+    ml_msg_grip grip;
+    ml_msg_press press;
+    ml_msg_jog jog;
+    ml_msg_save save;
+    ml_msg_restore restore;
+    ml_msg_pause pause;
+    ml_msg_subscribe subscribe;
+    ml_msg_coach task;
+} message;
+
+enum {
+    HAS_DATA = 1,
+    NEEDS_CALIBRATION = 2,
+    NEEDS_IDLE = 4,   /* it touches what a job owns, or what is being written to flash */
+    NEEDS_JOINTS = 8, /* it changes how they move, or what is learnt: a task may have both */
+};
+
+/* A query that has no row needs nothing. The newest request must have one, which ends the table. */
+static const struct {
+    uint8_t struct_bytes;
+    uint8_t flags;
+} RULES[] = {
+    [ML_MSG_GET_LEVELS] = {0, NEEDS_CALIBRATION},
+    [ML_MSG_GET_HEALTH] = {0, NEEDS_CALIBRATION},
+    [ML_MSG_SAMPLES] = {sizeof(ml_msg_samples), HAS_DATA | NEEDS_CALIBRATION},
+    [ML_MSG_STEP] = {0, HAS_DATA},
+    [ML_MSG_UPLOAD] = {sizeof(ml_msg_upload), HAS_DATA | NEEDS_IDLE},
+    [ML_MSG_DOWNLOAD] = {sizeof(ml_msg_download), NEEDS_IDLE},
+    [ML_MSG_TAKE] = {sizeof(ml_msg_take), NEEDS_CALIBRATION | NEEDS_IDLE},
+    [ML_MSG_CUE] = {sizeof(ml_msg_cue), NEEDS_CALIBRATION | NEEDS_JOINTS},
+    [ML_MSG_FORGET] = {sizeof(ml_msg_forget), NEEDS_CALIBRATION | NEEDS_IDLE},
+    [ML_MSG_TRAIN] = {0, NEEDS_CALIBRATION | NEEDS_IDLE},
+    [ML_MSG_SAVE] = {sizeof(ml_msg_save), NEEDS_IDLE},
+    [ML_MSG_RESTORE] = {sizeof(ml_msg_restore), NEEDS_IDLE},
+    [ML_MSG_COACH] = {sizeof(ml_msg_coach), NEEDS_IDLE},
+    [ML_MSG_RIG] = {0, HAS_DATA | NEEDS_JOINTS},
+    [ML_MSG_TUNE] = {0, HAS_DATA | NEEDS_JOINTS},
+    [ML_MSG_GRIP] = {sizeof(ml_msg_grip), NEEDS_JOINTS},
+    [ML_MSG_JOG] = {sizeof(ml_msg_jog), NEEDS_JOINTS},
+    [ML_MSG_PRESS] = {sizeof(ml_msg_press), 0},
+    [ML_MSG_PAUSE] = {sizeof(ml_msg_pause), 0},
+    [ML_MSG_SUBSCRIBE] = {sizeof(ml_msg_subscribe), 0},
+};
+
+static ml_error dispatch(ml_device *device, uint8_t type, const uint8_t *payload, size_t size);
+
+static ml_error on_step(ml_device *device, const uint8_t *samples, size_t size)
+{
+    if (device->clock != ML_CLOCK_LINK) {
+        return ML_ERROR_OUT_OF_ORDER;
+    }
+    const ml_error error = size ? dispatch(device, ML_MSG_SAMPLES, samples, size) : ML_OK;
+    ml_device_work(device);
+    ml_device_tick(device, device->now_ticks + 1);
+    return error;
+}
+
+static ml_error on_pause(ml_device *device, uint8_t asked)
+{
+    if (asked > ML_PAUSE_FOR_CLIENT) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    if (ml_guidance_has_task(device)) {
+        ml_guidance_abort(device);
+    } else {
+        ml_pause_obey_client(device, asked);
+    }
+    return ML_OK;
+}
+
+static ml_error route(ml_device *device, uint8_t type, const message *asked, const uint8_t *data,
+                      size_t size)
+{
+    switch (type) {
+    case ML_MSG_SAMPLES:
+        return ml_intake_receive(device, &asked->samples, data, size);
+    case ML_MSG_STEP:
+        return on_step(device, data, size);
+    case ML_MSG_UPLOAD:
+        return ml_loading_receive(device, &asked->upload, data, size);
+    case ML_MSG_DOWNLOAD:
+        return ml_queries_download(device, &asked->download);
+    case ML_MSG_TAKE:
+        return ml_takes_open(device, &asked->take, ML_TAKES_LINKED);
+    case ML_MSG_CUE:
+        return ml_takes_open_cue(device, &asked->cue);
+    case ML_MSG_FORGET:
+        return ml_training_forget(device, &asked->forget);
+    case ML_MSG_TRAIN:
+        ml_training_start(device);
+        return ML_OK;
+    case ML_MSG_SAVE:
+        return ml_storage_save(device, asked->save.parts);
+    case ML_MSG_RESTORE:
+        return ml_storage_restore(device, asked->restore.slot);
+    case ML_MSG_COACH:
+        return asked->task.task < ML_TASK_COUNT ? ml_guidance_start(device, asked->task.task)
+                                                : ML_ERROR_BAD_MESSAGE;
+    case ML_MSG_RIG:
+        return ml_settings_receive_rig(device, data, size);
+    case ML_MSG_TUNE:
+        return ml_settings_receive_tuning(device, data, size);
+    case ML_MSG_GRIP:
+        return ml_buttons_change_grip(device, asked->grip.grip);
+    case ML_MSG_JOG:
+        return device->pause == ML_PAUSE_OFF ? ML_ERROR_OUT_OF_ORDER
+                                             : ml_motion_jog(&device->motion, asked->jog.port,
+                                                             asked->jog.joint, asked->jog.by_mdeg);
+    case ML_MSG_PRESS:
+        return ml_buttons_press(device, &asked->press);
+    case ML_MSG_PAUSE:
+        return on_pause(device, asked->pause.pause);
+    case ML_MSG_SUBSCRIBE:
+        ml_client_subscribe(&device->client, &asked->subscribe);
+        return ML_OK;
+    default:
+        return ml_queries_answer(device, type);
+    }
+}
+
+static ml_error dispatch(ml_device *device, uint8_t type, const uint8_t *payload, size_t size)
+{
+    if (type == 0 || type >= sizeof RULES / sizeof RULES[0]) {
+        return ML_ERROR_UNKNOWN_MESSAGE;
+    }
+    const size_t struct_bytes = RULES[type].struct_bytes;
+    const uint8_t flags = RULES[type].flags;
+    if (size < struct_bytes || (size > struct_bytes && !(flags & HAS_DATA))) {
+        return ML_ERROR_BAD_MESSAGE;
+    }
+    if (flags & (NEEDS_IDLE | NEEDS_JOINTS) && ml_guidance_has_task(device)) {
+        return ML_ERROR_COACHING;
+    }
+    if (flags & NEEDS_IDLE && !ml_storage_is_idle(device)) {
+        return ML_ERROR_BUSY;
+    }
+    if (flags & NEEDS_CALIBRATION && !device->stages.is_loaded) {
+        return ML_ERROR_NO_CALIBRATION;
+    }
+    message asked;
+    ml_copy(&asked, payload, struct_bytes);
+    return route(device, type, &asked, payload + struct_bytes, size - struct_bytes);
+}
+
+void ml_device_link_receive(ml_device *device, const uint8_t *bytes, size_t size)
+{
+    for (size_t used = 0; used < size;) {
+        ml_frame request;
+        used += ml_client_read(&device->client, bytes + used, size - used, &request);
+        if (request.payload) {
+            ml_client_conclude(&device->client,
+                               dispatch(device, request.type, request.payload, request.size));
+        }
+    }
+}

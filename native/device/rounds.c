@@ -1,0 +1,208 @@
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "device/pause.h"
+#include "device/state.h"
+#include "training/renewal.h"
+
+enum {
+    REST = 0,
+    RELAXING_TICKS = 2000 / ML_TICK_MS,
+    REACTION_TICKS = 1200 / ML_TICK_MS,
+    PATIENCE_TICKS = 5000 / ML_TICK_MS,
+    SHOWN = ML_ONE * 8 / 10,
+    SLACK_DIGIT = ML_ONE * 18 / 100, /* room to be seen to open, and it still counts as open */
+    LEAST_INTENT = ML_ONE / 10,
+    LEAST_RIGHT_PERCENT = 50,
+};
+
+static const struct {
+    uint8_t rounds;
+    uint8_t take_s;
+    uint8_t old_percent; /* what a movement's old takes come to weigh, against its new ones */
+} PLANS[] = {
+    [ML_TASK_REFRESH] = {2, 1, 50},
+    [ML_TASK_CALIBRATE] = {3, 2, 0},
+};
+
+void ml_rounds_plan(ml_rounds *rounds, ml_task task, uint16_t directions)
+{
+    *rounds = (ml_rounds){.task = task, .directions = directions};
+}
+
+void ml_rounds_enter(ml_rounds *rounds, ml_coach_phase phase)
+{
+    rounds->status.phase = (uint8_t)phase;
+    rounds->ticks = rounds->right_ticks = rounds->bad_ticks = 0;
+}
+
+void ml_rounds_stop(ml_device *device, ml_error error, ml_coach_phase phase)
+{
+    ml_takes_close_take(&device->takes);
+    device->rounds.status.error = (uint8_t)error;
+    ml_rounds_enter(&device->rounds, phase);
+}
+
+static int rounds_to_go(const ml_rounds *rounds)
+{
+    return PLANS[rounds->task].rounds - rounds->status.lap;
+}
+
+static uint32_t take_samples(const ml_rounds *rounds, const ml_setup *setup)
+{
+    return PLANS[rounds->task].take_s * setup->rate_millihertz / 1000;
+}
+
+static uint32_t take_windows(const ml_rounds *rounds, const ml_setup *setup)
+{
+    const int32_t spare_samples = (int32_t)take_samples(rounds, setup) - setup->window_samples;
+    return (uint32_t)ml_max(spare_samples / setup->step_samples, 1);
+}
+
+uint16_t ml_rounds_kept_windows(const ml_rounds *rounds, const ml_setup *setup)
+{
+    const uint32_t new_windows = PLANS[rounds->task].rounds * take_windows(rounds, setup);
+    return (uint16_t)(new_windows * PLANS[rounds->task].old_percent / 100);
+}
+
+static size_t dof_of(uint8_t movement)
+{
+    return (movement - 1u) / 2;
+}
+
+static int8_t sign_of(uint8_t movement)
+{
+    return ml_direction_sign(movement - 1u);
+}
+
+/* Returns whether the joints have got there. */
+static bool show(ml_device *device)
+{
+    const ml_coach_status *now = &device->rounds.status;
+    int16_t intent[ML_MAX_DOFS] = {0};
+    const bool is_over = now->phase == ML_COACH_PARKING || rounds_to_go(&device->rounds) == 0;
+    for (size_t dof = 0; !is_over && dof < ML_MAX_DOFS; dof++) {
+        intent[dof] = device->motion.driven_dofs[ML_HAND_PORT] >> dof & 1 ? SLACK_DIGIT : 0;
+    }
+    if (ml_within(now->phase, ML_COACH_SHOWING, ML_COACH_TAKING) && now->movement != REST) {
+        intent[dof_of(now->movement)] = (int16_t)(sign_of(now->movement) * SHOWN);
+    }
+    return ml_motion_show(&device->motion, intent);
+}
+
+static ml_error start_take(ml_device *device)
+{
+    ml_rounds *rounds = &device->rounds;
+    const ml_decoder *decoder = &device->stages.decoder;
+    ml_msg_take take = {decoder->front_end.next_index, take_samples(rounds, decoder->setup), {0}};
+    if (rounds->status.movement != REST) {
+        take.label[dof_of(rounds->status.movement)] = sign_of(rounds->status.movement);
+    }
+    ml_rounds_enter(rounds, ML_COACH_TAKING);
+    return ml_takes_open(device, &take, ML_TAKES_GUIDED);
+}
+
+/* No joint can show a co-contraction, so that has a tune of its own. */
+static ml_error start_movement(ml_device *device)
+{
+    const uint8_t movement = device->rounds.status.movement;
+    if (movement == REST) {
+        return start_take(device);
+    }
+    const bool is_switch = device->stages.calibration.setup->switch_dofs >> dof_of(movement) & 1;
+    ml_buzzer_play(&device->buzzer, is_switch ? ML_TUNE_TRILL : ML_TUNE_ONE_BEEP);
+    ml_rounds_enter(&device->rounds, ML_COACH_SHOWING);
+    return ML_OK;
+}
+
+static bool is_followed(const ml_device *device)
+{
+    const ml_stages *stages = &device->stages;
+    return device->rounds.ticks >= REACTION_TICKS &&
+           ml_is_effort(&stages->calibration, &stages->decoder.front_end.window.moments);
+}
+
+static bool is_decoded_as(const ml_decoder *decoder, uint8_t movement)
+{
+    int32_t strongest = LEAST_INTENT;
+    size_t decoded = REST;
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        const int16_t intent = decoder->newest.intent[dof];
+        if ((int32_t)ml_magnitude(intent) > strongest) {
+            strongest = (int32_t)ml_magnitude(intent);
+            decoded = 1 + ml_direction(dof, intent);
+        }
+    }
+    return decoded == movement && ml_decoder_reason(decoder) == ML_REASON_NONE;
+}
+
+static void go_on(ml_device *device)
+{
+    ml_rounds *rounds = &device->rounds;
+    const unsigned later = (unsigned)rounds->directions >> rounds->status.movement;
+    const int next = rounds->status.movement + ml_bit_length(later & -later);
+    rounds->status.movement = later ? (uint8_t)next : REST;
+    rounds->status.lap = (uint8_t)(rounds->status.lap + !later);
+    if (!later && rounds_to_go(rounds) <= 1) {
+        ml_training_start(device);
+        ml_rounds_enter(rounds, ML_COACH_TRAINING);
+    } else {
+        ml_rounds_enter(rounds, ML_COACH_RELAXING);
+    }
+}
+
+static ml_error watch_take(ml_device *device)
+{
+    ml_rounds *rounds = &device->rounds;
+    const ml_decoder *decoder = &device->stages.decoder;
+    rounds->right_ticks += is_decoded_as(decoder, rounds->status.movement);
+    rounds->bad_ticks += ml_has_bad_channel(&decoder->supervisor);
+    if (ml_takes_is_taking(&device->takes)) {
+        return rounds->ticks < PATIENCE_TICKS ? ML_OK : ML_ERROR_NO_SIGNAL;
+    }
+    if (2 * device->takes.kept_windows < take_windows(rounds, decoder->setup)) {
+        return ML_ERROR_NO_SIGNAL;
+    }
+    /* A model that has learnt a dead electrode's silence would be misled once that recovers. */
+    const bool is_check = rounds_to_go(rounds) == 1;
+    if (4 * rounds->bad_ticks > rounds->ticks ||
+        (is_check && ml_has_constant_channel(&device->stages.calibration))) {
+        return ML_ERROR_BAD_CHANNEL;
+    }
+    if (is_check && 100 * rounds->right_ticks < LEAST_RIGHT_PERCENT * rounds->ticks) {
+        return ML_ERROR_UNRELIABLE;
+    }
+    go_on(device);
+    return ML_OK;
+}
+
+ml_error ml_rounds_tick(ml_device *device)
+{
+    ml_rounds *rounds = &device->rounds;
+    rounds->ticks = (uint16_t)ml_min(rounds->ticks + 1, PATIENCE_TICKS);
+    const bool is_overdue = rounds->ticks == PATIENCE_TICKS;
+    const bool is_in_place = show(device) || is_overdue; /* something may be in a joint's way */
+    if (ml_job_is_under_way(device)) {
+        return ML_OK;
+    }
+    switch (rounds->status.phase) {
+    case ML_COACH_RELAXING:
+        return is_in_place && rounds->ticks >= RELAXING_TICKS ? start_movement(device) : ML_OK;
+    case ML_COACH_SHOWING:
+        if (is_in_place && is_followed(device)) {
+            return start_take(device);
+        }
+        return is_overdue ? ML_ERROR_NOT_FOLLOWED : ML_OK;
+    case ML_COACH_TAKING:
+        return watch_take(device);
+    case ML_COACH_PARKING:
+        if (!is_overdue && !(is_in_place && ml_pause_is_parked(device))) {
+            return ML_OK;
+        }
+        ml_rounds_enter(rounds, ML_COACH_STORING);
+        return rounds->status.error ? rounds->status.error
+                                    : ml_storage_save(device, ML_SAVE_CALIBRATION);
+    default: /* it was preparing or training */
+        ml_rounds_enter(rounds, rounds_to_go(rounds) > 0 ? ML_COACH_RELAXING : ML_COACH_PARKING);
+        return device->job.outcome;
+    }
+}

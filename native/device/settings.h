@@ -1,0 +1,10 @@
+/* The rig and the tuning, from the link or from flash. C only. */
+#pragma once
+
+#include "myoloop/device.h"
+
+ml_error ml_settings_receive_rig(ml_device *device, const uint8_t *bytes, size_t size);
+ml_error ml_settings_receive_tuning(ml_device *device, const uint8_t *bytes, size_t size);
+
+/* At the start. The defaults, which may be NULL, are for a device that has never stored any. */
+void ml_settings_recall(ml_device *device, const ml_settings *defaults);

@@ -1,0 +1,34 @@
+/* Saving to flash, and loading from it: at the start, on request, and after an abandoned change. C
+ * only. */
+#pragma once
+
+#include "myoloop/device.h"
+#include "store/store.h"
+
+typedef struct {
+    ml_store store;
+    uint8_t good_slot;     /* the first whose calibration is not known to be damaged */
+    uint8_t recalled_slot; /* what a job is loading */
+    bool is_restoring;     /* that was asked for, and is to be stored as current */
+} ml_storage;
+
+/* Whether there is no job, and no change to flash. Saving, restoring and falling back need that. */
+bool ml_storage_is_idle(const ml_device *device);
+
+/* Why a new calibration of this size could not be saved even if it were parked, or ML_OK. */
+ml_error ml_storage_check(const ml_device *device, size_t calibration_bytes);
+
+ml_error ml_storage_save(ml_device *device, unsigned parts);
+ml_error ml_storage_restore(ml_device *device, size_t slot);
+
+/* Stops a save or a restore, and leaves the slots as they were. */
+void ml_storage_abandon(ml_device *device);
+
+/* Whether what is in use is also stored. */
+bool ml_storage_can_fall_back(const ml_device *device);
+
+/* Unloads the calibration, and starts to load the first stored one that may be intact. */
+void ml_storage_fall_back(ml_device *device);
+
+/* Once a tick. A task sees to its own calibration if that is left unfinished. */
+void ml_storage_tick(ml_device *device, bool has_task);
