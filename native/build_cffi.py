@@ -1,6 +1,7 @@
 """Builds the device as `myoloop._native`, with declarations taken from its own headers."""
 
 import re
+import runpy
 import shlex
 import sys
 from os import environ
@@ -42,6 +43,7 @@ else:
     flags = ["-std=c11", "-O3", "-fno-strict-aliasing"]
     flags += ["-fvisibility=hidden"]  # or each call goes through a table
 
+firmware = runpy.run_path(str(NATIVE / "firmware_name.py"))["firmware_name"]()
 builder = FFI()
 expanded: set[Path] = set()
 builder.cdef("#define ML_LANES 8\n")  # as in base/lanes.h, on any host
@@ -50,8 +52,9 @@ builder.set_source(
     "myoloop._native",
     "".join(f'#include "{header.relative_to(NATIVE).as_posix()}"\n' for header in headers),
     sources=[path.as_posix() for path in files(".c")],
-    depends=[path.as_posix() for path in files(".h")],
+    depends=["pyproject.toml", *(path.as_posix() for path in files(".h"))],
     include_dirs=[folder.as_posix() for folder in INCLUDE_DIRS],
+    define_macros=[("ML_FIRMWARE", f'"{firmware}"')],
     extra_compile_args=flags + extra_flags,
     extra_link_args=(["-pthread"] if HAS_HOST_PLATFORM else []) + extra_flags,
 )

@@ -1,6 +1,7 @@
 """Builds the firmware, with the calibration and rig that it is to start from."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -28,7 +29,8 @@ NATIVE = ROOT / "native"
 PREFIX = "arm-none-eabi-"
 ELECTRODES = Signal(rate_hz=1000, channels=8, full_scale=4096, preset="hd")  # as in adc.h
 HIGHEST_BAUD = 2_000_000
-RAM_BUDGET_BYTES = 112 * 1024
+BUDGET_BYTES = 128 * 1024  # of code, and of RAM: stm32f405.ld refuses an image that is over
+FIRMWARE = runpy.run_path(str(NATIVE / "firmware_name.py"))["firmware_name"]()
 STACK_BYTES = {"myoloop": 2560, "qemu": 2560, "counting": 8192}  # the last measures it
 FLAGS = [
     *("-std=c11", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft", "-ffreestanding", "-g"),
@@ -36,6 +38,7 @@ FLAGS = [
     *("-Werror", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Wconversion"),
     *(f"-I{folder}" for folder in (NATIVE, NATIVE / "include", HERE)),
     f"-DDEVICE_BYTES={BOARD_BYTES}",
+    f'-DML_FIRMWARE="{FIRMWARE}"',
 ]
 # For the kernels. Scheduling early only spills registers on a Cortex-M4.
 FAST_FLAGS = ["-O2", "-fno-schedule-insns"]
@@ -134,13 +137,11 @@ def make(
 
     sizes = sizes_of(folder / "myoloop.elf")
     code, ram = sizes.pop("code"), sum(sizes.values())
-    print(f"code  {code:>6} of {64 * 1024} bytes")
+    print(f"code  {code:>6} of {BUDGET_BYTES} bytes")
     print(
-        f"RAM   {ram:>6} of {RAM_BUDGET_BYTES} bytes:",
+        f"RAM   {ram:>6} of {BUDGET_BYTES} bytes:",
         ", ".join(f"{k} {n}" for k, n in sizes.items()),
     )
-    if ram > RAM_BUDGET_BYTES:
-        raise MyoloopError("the firmware is over its budget of RAM: make its buffers smaller.")
     say(f"Built {folder / 'myoloop.elf'}. With the board in its bootloader, and not worn:")
     say(f"  dfu-util --alt 0 --dfuse-address 0x08000000:leave --download {folder / 'myoloop.bin'}")
 

@@ -1,6 +1,7 @@
-/* The code has the four small sectors to itself, so that updating it leaves the store alone. */
+/* The lengths are the budgets. The code has the first five sectors to itself, so that updating it
+ * leaves the store alone. The CCM RAM is not used, since QEMU has none. */
 MEMORY {
-    CODE (rx) : ORIGIN = 0x08000000, LENGTH = 64K
+    CODE (rx) : ORIGIN = 0x08000000, LENGTH = 128K
     STORE (r) : ORIGIN = 0x08040000, LENGTH = 768K
     RAM (rwx) : ORIGIN = 0x20000000, LENGTH = 128K
 }

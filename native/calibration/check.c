@@ -130,15 +130,36 @@ bool ml_label_is_valid(const int8_t *label, const ml_setup *setup)
     return is_valid;
 }
 
-ml_error ml_calibration_check(uint8_t *image, size_t size)
+static ml_error check_format(const uint8_t *bytes, size_t size)
 {
-    if (size < sizeof(ml_header) || ml_get_u32(image) != ML_CALIBRATION_MAGIC) {
+    const size_t version_at = offsetof(ml_header, version);
+    if (size >= version_at && ml_get_u32(bytes) != ML_CALIBRATION_MAGIC) {
         return ML_ERROR_NOT_A_CALIBRATION;
     }
-    const ml_header *header = (const void *)image;
-    if (header->version != ML_FORMAT_VERSION) {
-        return header->version ? ML_ERROR_NEWER_FORMAT : ML_ERROR_NOT_A_CALIBRATION;
+    if (size < version_at + sizeof(uint32_t) ||
+        ml_get_u32(bytes + version_at) == ML_FORMAT_VERSION) {
+        return ML_OK;
     }
+    return ml_get_u32(bytes + version_at) ? ML_ERROR_NEWER_FORMAT : ML_ERROR_NOT_A_CALIBRATION;
+}
+
+ml_error ml_calibration_check_start(const uint8_t *bytes, size_t size)
+{
+    const size_t method_at = sizeof(ml_header) + offsetof(ml_setup, method);
+    const ml_error error = check_format(bytes, size);
+    return error == ML_OK && size > method_at && !ml_method_find(bytes[method_at])
+               ? ML_ERROR_NEWER_FORMAT
+               : error;
+}
+
+ml_error ml_calibration_check(uint8_t *image, size_t size)
+{
+    const ml_error error =
+        size < sizeof(ml_header) ? ML_ERROR_NOT_A_CALIBRATION : check_format(image, size);
+    if (error != ML_OK) {
+        return error;
+    }
+    const ml_header *header = (const void *)image;
     if (header->size != size || size < sizeof(ml_header) + sizeof(ml_setup)) {
         return ML_ERROR_WRONG_SIZE;
     }
@@ -146,6 +167,9 @@ ml_error ml_calibration_check(uint8_t *image, size_t size)
         return ML_ERROR_CHECKSUM;
     }
     const ml_setup *setup = (const void *)(header + 1);
+    if (!ml_method_find(setup->method)) {
+        return ML_ERROR_NEWER_FORMAT;
+    }
     if (!ml_setup_is_valid(setup) || ml_calibration_size(setup) != size) {
         return ML_ERROR_BAD_CONTENTS;
     }

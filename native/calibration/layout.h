@@ -78,6 +78,9 @@ size_t ml_model_size(const ml_setup *setup);
 bool ml_calibration_find(const ml_calibration *calibration, const int8_t *label,
                          ml_movement *found);
 
+/* Why no image that starts with these bytes could be used, as far as they show. */
+ml_error ml_calibration_check_start(const uint8_t *bytes, size_t size);
+
 uint32_t ml_calibration_checksum(const ml_header *header);
 
 /* What the checksum will be once this model is in the calibration's own model's place. */

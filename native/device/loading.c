@@ -1,4 +1,5 @@
 #include "base/bytes.h"
+#include "calibration/layout.h"
 #include "device/state.h"
 
 enum {
@@ -27,7 +28,9 @@ ml_error ml_loading_receive(ml_device *device, const ml_msg_upload *chunk, const
         return ML_ERROR_BAD_MESSAGE;
     }
     if (chunk->offset == 0) {
-        const ml_error error = has_room(device, chunk->total) ? ML_OK : ML_ERROR_NO_MEMORY;
+        const ml_error error = has_room(device, chunk->total)
+                                   ? ml_calibration_check_start(data, size)
+                                   : ML_ERROR_NO_MEMORY;
         if (error != ML_OK) {
             return error;
         }

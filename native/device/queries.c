@@ -2,6 +2,12 @@
 
 #include "base/channel_set.h"
 #include "device/state.h"
+#include "methods/method.h"
+
+#ifndef ML_FIRMWARE /* which the builds take from firmware_name.py */
+#define ML_FIRMWARE "unknown"
+#endif
+_Static_assert(sizeof ML_FIRMWARE <= ML_NAME_BYTES, "a name ends with a zero");
 
 static ml_error reply(ml_device *device, ml_message_type type, const void *payload, size_t size)
 {
@@ -17,6 +23,8 @@ static ml_error send_identity(ml_device *device)
         .is_lock_step = device->clock == ML_CLOCK_LINK,
         .flash_room_bytes = ml_store_room(&device->storage.store),
         .sensor = device->sensor,
+        .methods = ml_method_set(),
+        .firmware = ML_FIRMWARE,
     };
     return reply(device, ML_MSG_IDENTITY, &identity, sizeof identity);
 }

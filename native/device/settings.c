@@ -1,8 +1,8 @@
 #include "device/settings.h"
 
-#include "base/bytes.h"
 #include "control/settings.h"
 #include "device/state.h"
+#include "store/settings_format.h"
 
 /* Flash is written straight from the settings. */
 static bool are_frozen(const ml_device *device)
@@ -36,24 +36,20 @@ ml_error ml_device_set_tuning(ml_device *device, const ml_tuning *tuning)
     return ML_OK;
 }
 
-static bool receive(void *to, size_t size, const uint8_t *bytes, size_t given)
-{
-    ml_copy(to, bytes, given == size ? size : 0);
-    return given == size;
-}
-
 ml_error ml_settings_receive_rig(ml_device *device, const uint8_t *bytes, size_t size)
 {
     ml_rig rig;
-    return receive(&rig, sizeof rig, bytes, size) ? ml_device_set_rig(device, &rig)
-                                                  : ML_ERROR_BAD_MESSAGE;
+    return size >= ML_FIRST_RIG_BYTES && ml_fields_adopt(&rig, sizeof rig, bytes, size)
+               ? ml_device_set_rig(device, &rig)
+               : ML_ERROR_BAD_MESSAGE;
 }
 
 ml_error ml_settings_receive_tuning(ml_device *device, const uint8_t *bytes, size_t size)
 {
     ml_tuning tuning;
-    return receive(&tuning, sizeof tuning, bytes, size) ? ml_device_set_tuning(device, &tuning)
-                                                        : ML_ERROR_BAD_MESSAGE;
+    return size >= ML_FIRST_TUNING_BYTES && ml_fields_adopt(&tuning, sizeof tuning, bytes, size)
+               ? ml_device_set_tuning(device, &tuning)
+               : ML_ERROR_BAD_MESSAGE;
 }
 
 /* Without its tuning a rig could go too far or too fast, so that comes first. */
@@ -63,10 +59,16 @@ static ml_error take_up(ml_device *device, const ml_settings *settings)
     return error == ML_OK ? ml_device_set_rig(device, &settings->rig) : error;
 }
 
+/* A later version's settings still give the fields that this one has. */
 static ml_error take_up_stored(ml_device *device, const ml_record_head *record)
 {
-    const bool is_sound = record->body_bytes == sizeof(ml_settings) && ml_record_is_intact(record);
-    return is_sound ? take_up(device, (const void *)ml_record_body(record)) : ML_ERROR_CHECKSUM;
+    ml_settings settings;
+    const ml_error found =
+        ml_record_is_intact(record)
+            ? ml_settings_unpack(&settings, ml_record_body(record), record->body_bytes)
+            : ML_ERROR_CHECKSUM;
+    const ml_error error = found == ML_ERROR_CHECKSUM ? found : take_up(device, &settings);
+    return error == ML_OK ? found : error;
 }
 
 /* Damaged settings leave the device with none: the defaults may not suit what is plugged in. */

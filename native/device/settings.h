@@ -3,6 +3,7 @@
 
 #include "myoloop/device.h"
 
+/* An earlier tool's are shorter. A later one's are refused if they set a field that this lacks. */
 ml_error ml_settings_receive_rig(ml_device *device, const uint8_t *bytes, size_t size);
 ml_error ml_settings_receive_tuning(ml_device *device, const uint8_t *bytes, size_t size);
 

@@ -78,7 +78,7 @@ static bool program(ml_record_writer *writer, const ml_flash *flash, const void 
     return ml_equal(flash->sectors[writer->sector] + offset, bytes, size);
 }
 
-bool ml_record_write_some(ml_record_writer *writer, const ml_flash *flash)
+bool ml_record_write_some(ml_record_writer *writer, const uint8_t *body, const ml_flash *flash)
 {
     if (writer->written == 0) {
         return program(writer, flash, &writer->head, HEAD_BYTES);
@@ -89,8 +89,8 @@ bool ml_record_write_some(ml_record_writer *writer, const ml_flash *flash)
     }
     const uint32_t size = left < flash->tick_bytes ? left : flash->tick_bytes;
     if (!writer->is_copy) {
-        writer->tail[0] = ml_crc32(writer->tail[0], writer->body + done, size);
+        writer->tail[0] = ml_crc32(writer->tail[0], body + done, size);
         writer->tail[1] = ~writer->tail[0];
     }
-    return program(writer, flash, writer->body + done, size);
+    return program(writer, flash, body + done, size);
 }

@@ -1,6 +1,7 @@
 #include "store/store.h"
 
 #include "base/fixed.h"
+#include "store/settings_format.h"
 
 enum {
     /* Kept free of other records, so that restoring a slot hardly ever needs an erase. */
@@ -9,7 +10,6 @@ enum {
 };
 
 _Static_assert(sizeof(ml_index) == 24, "stored size");
-_Static_assert(sizeof(ml_settings) == 1104, "stored size");
 
 static void consider(ml_store *store, uint8_t sector, const ml_record_head *head)
 {
@@ -60,7 +60,7 @@ const ml_record_head *ml_store_find(const ml_store *store, size_t slot)
 
 uint32_t ml_store_room(const ml_store *store)
 {
-    const int64_t others = ml_record_bytes(0) + ml_record_bytes(sizeof(ml_settings)) +
+    const int64_t others = ml_record_bytes(0) + ml_record_bytes(ML_MOST_SETTINGS_BYTES) +
                            ml_record_bytes(sizeof(ml_index)) + INDEX_ROOM_BYTES;
     const int32_t shared = ml_clamp(store->flash.sector_bytes - others, 0, INT32_MAX);
     return (uint32_t)ml_max(shared / KEPT_CALIBRATIONS - (int32_t)ml_record_bytes(0), 0);
@@ -79,7 +79,7 @@ void ml_store_erase_spare(const ml_store *store)
     ml_record_writer stamp = ml_record_new(ML_RECORD_STAMP, NULL, 0);
     stamp.sector = !store->active;
     store->flash.erase(store->flash.context, stamp.sector);
-    while (!ml_record_is_written(&stamp) && ml_record_write_some(&stamp, &store->flash)) {
+    while (!ml_record_is_written(&stamp) && ml_record_write_some(&stamp, NULL, &store->flash)) {
     }
 }
 
@@ -99,7 +99,7 @@ static bool fits_in_place(const ml_store *store, const ml_change *change)
 {
     const uint64_t end = (uint64_t)store->ends[store->active] + ml_record_bytes(sizeof(ml_index)) +
                          (change->calibration ? ml_record_bytes(change->calibration->size) : 0) +
-                         (change->settings ? ml_record_bytes(sizeof(ml_settings)) : 0) +
+                         (change->settings ? ml_record_bytes(ML_MOST_SETTINGS_BYTES) : 0) +
                          (change->calibration || change->settings ? INDEX_ROOM_BYTES : 0);
     return store->index.serial > 0 && end <= store->flash.sector_bytes;
 }
@@ -175,8 +175,8 @@ static bool place(ml_store *store, size_t slot)
     }
     if (change->sources[slot] >= ML_SLOT_COUNT) {
         *offset = append(store, change->sources[slot] == ML_NEW_SETTINGS
-                                    ? ml_record_new(ML_RECORD_SETTINGS, change->settings,
-                                                    sizeof *change->settings)
+                                    ? ml_record_new(ML_RECORD_SETTINGS, NULL,
+                                                    ml_settings_packed_bytes(change->settings))
                                     : ml_record_new(ML_RECORD_CALIBRATION, change->calibration,
                                                     change->calibration->size));
         return *offset != 0;
@@ -197,10 +197,21 @@ static bool start_next(ml_store *store)
                                                               sizeof(ml_index)));
 }
 
+/* New settings have no body in memory. Packing them again in each tick spares a copy. */
+static bool write_some(ml_store *store)
+{
+    uint8_t packed[ML_MOST_SETTINGS_BYTES];
+    if (!store->writer.body) {
+        ml_settings_pack(packed, store->change.settings);
+    }
+    const uint8_t *body = store->writer.body ? store->writer.body : packed;
+    return ml_record_write_some(&store->writer, body, &store->flash);
+}
+
 ml_error ml_store_step(ml_store *store)
 {
     const bool is_between = ml_record_is_written(&store->writer);
-    if (is_between ? !start_next(store) : !ml_record_write_some(&store->writer, &store->flash)) {
+    if (is_between ? !start_next(store) : !write_some(store)) {
         store->phase = ML_STORE_IDLE;
         return is_between ? ML_ERROR_FLASH_TOO_SMALL : ML_ERROR_FLASH_FAILED;
     }

@@ -87,7 +87,6 @@ def test_damage_is_named(spoil, error):
         ("window_samples", 2048),
         ("band_sections", 9),
         ("amplitude_kind", 3),
-        ("method", 200),
         ("smoothing_taps", 0),
         ("smoothing_taps", 9),
         ("dead_zone", 16384),
@@ -133,7 +132,7 @@ def test_values_beyond_a_kernels_headroom_are_refused(change):
 def assert_harmless(data):
     """Under the sanitizers, this also shows that nothing overflows."""
     if verdict(data) != lib.ML_OK:
-        assert verdict(data) == lib.ML_ERROR_BAD_CONTENTS
+        assert verdict(data) in (lib.ML_ERROR_BAD_CONTENTS, lib.ML_ERROR_NEWER_FORMAT)
         return
     device = VirtualDevice(myoloop.Calibration(data))
     extremes = np.random.default_rng(0).choice([-(2**23), 2**23], (300, 8)).astype(np.int32)

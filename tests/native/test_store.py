@@ -221,7 +221,7 @@ def test_a_worn_cell_fails_a_save_which_then_succeeds_elsewhere():
 
 def test_an_abandoned_upload_gives_way_to_what_is_stored():
     device = boot(flash_after(1))
-    device.request(lib.ML_MSG_UPLOAD, pack("ml_msg_upload", total=2000) + bytes(100))
+    device.request(lib.ML_MSG_UPLOAD, pack("ml_msg_upload", total=2000) + bytes(small(1))[:100])
     for _ in range(305):
         device.tick()
     assert device.download() == small(0)

@@ -83,8 +83,8 @@ typedef struct {
     uint32_t total;
 } ml_msg_chunk;
 
-/* In order from offset 0, which unloads the old calibration. The last chunk starts a job that
- * checks and loads the new one. */
+/* In order from offset 0, which unloads the old calibration unless it shows that the new one cannot
+ * be used. The last chunk starts a job that checks and loads the new one. */
 typedef ml_msg_chunk ml_msg_upload;
 
 typedef struct {
@@ -240,6 +240,8 @@ typedef struct {
     uint8_t reserved;
     uint32_t flash_room_bytes; /* the largest calibration that it can store */
     ml_sensor sensor;
+    uint32_t methods;             /* a bit for each ml_method that it has */
+    char firmware[ML_NAME_BYTES]; /* the version, a +, and a digest of the sources */
 } ml_msg_identity;
 
 typedef struct {

@@ -38,7 +38,7 @@ typedef struct {
     uint8_t reserved[2];
 } ml_tuning;
 
-/* What is stored beside the calibrations. */
+/* What is stored beside the calibrations. Both parts may gain fields, as docs/flash.md tells. */
 typedef struct {
     ml_rig rig;
     ml_tuning tuning;
