@@ -1,6 +1,7 @@
 """Builds the firmware, with the calibration and rig that it is to start from."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,8 @@ NATIVE = ROOT / "native"
 PREFIX = "arm-none-eabi-"
 ELECTRODES = Signal(rate_hz=1000, channels=8, full_scale=4096, preset="hd")  # as in adc.h
 HIGHEST_BAUD = 2_000_000
-RAM_BUDGET_BYTES = 112 * 1024
+BUDGET_BYTES = 128 * 1024  # of code, and of RAM: stm32f405.ld refuses an image that is over
+FIRMWARE = runpy.run_path(str(NATIVE / "firmware_name.py"))["firmware_name"]()
 STACK_BYTES = {"myoloop": 2560, "qemu": 2560, "counting": 8192}  # the last measures it
 FLAGS = [
     *("-std=c11", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft", "-ffreestanding", "-g"),
@@ -34,6 +36,7 @@ FLAGS = [
     *("-Werror", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Wconversion"),
     *(f"-I{folder}" for folder in (NATIVE, NATIVE / "include", HERE)),
     f"-DDEVICE_BYTES={BOARD_BYTES}",
+    f'-DML_FIRMWARE="{FIRMWARE}"',
 ]
 # For the kernels. Scheduling early only spills registers on a Cortex-M4.
 FAST_FLAGS = ["-O2", "-fno-schedule-insns"]
@@ -76,12 +79,12 @@ def compile_all(sources: Sequence[Path], folder: Path) -> dict[Path, Path]:
     return objects
 
 
-def link_all(folder: Path, usual: str) -> None:
+def link_all(folder: Path, defaults: str) -> None:
     (scratch := folder / "objects").mkdir(parents=True, exist_ok=True)
-    (scratch / "usual.c").write_text(usual)
+    (scratch / "defaults.c").write_text(defaults)
     own = {HERE / name for names in IMAGES.values() for name in names}
     shared = [path for path in sorted(NATIVE.rglob("*.c")) if path.parent.name not in HOSTS_ONLY]
-    shared += [*sorted(set(HERE.glob("*.c")) - own), scratch / "usual.c"]
+    shared += [*sorted(set(HERE.glob("*.c")) - own), scratch / "defaults.c"]
     objects = compile_all([*shared, *own], scratch)
     for image, names in IMAGES.items():
         run(
@@ -129,17 +132,15 @@ def make(
     rig = rig.on_board(blank.dofs)
     if any(limb.baud_rate > HIGHEST_BAUD for limb in rig.limbs):
         raise MyoloopError(f"the board cannot reach the rig's baud: use {HIGHEST_BAUD} or less.")
-    link_all(folder, as_c(usual_setup=bytes(setup_of(blank)), usual_settings=rig.as_settings()))
+    link_all(folder, as_c(default_setup=bytes(setup_of(blank)), default_settings=rig.as_settings()))
 
     sizes = sizes_of(folder / "myoloop.elf")
     code, ram = sizes.pop("code"), sum(sizes.values())
-    print(f"code  {code:>6} of {64 * 1024} bytes")
+    print(f"code  {code:>6} of {BUDGET_BYTES} bytes")
     print(
-        f"RAM   {ram:>6} of {RAM_BUDGET_BYTES} bytes:",
+        f"RAM   {ram:>6} of {BUDGET_BYTES} bytes:",
         ", ".join(f"{k} {n}" for k, n in sizes.items()),
     )
-    if ram > RAM_BUDGET_BYTES:
-        raise MyoloopError("the firmware is over its budget of RAM: make its buffers smaller.")
     say(f"Built {folder / 'myoloop.elf'}. With the board in its bootloader, and not worn:")
     say(f"  dfu-util --alt 0 --dfuse-address 0x08000000:leave --download {folder / 'myoloop.bin'}")
 

@@ -3,9 +3,10 @@
 #include "base/fixed.h"
 #include "base/name.h"
 #include "calibration/layout.h"
+#include "methods/method.h"
 #include "signal/biquad.h"
-#include "training/bank.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
+#include "training/exemplars.h"
 #include "training/sums.h"
 
 static bool window_is_valid(const ml_setup *setup)
@@ -65,11 +66,10 @@ static bool recipe_is_valid(const ml_recipe *recipe)
 
 static bool method_is_valid(const ml_setup *setup)
 {
-    const bool has_features = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_SYNERGY;
-    const bool can_learn = setup->method == ML_METHOD_RFF || setup->method == ML_METHOD_ADAPTIVE;
-    return setup->method < ML_METHOD_COUNT &&
-           ml_within(setup->feature_count, has_features, has_features ? ML_MAX_FEATURES : 0) &&
-           setup->memory_updates <= (can_learn ? ML_MAX_WINDOWS : 0) &&
+    const ml_method_ops *method = ml_method_find(setup->method);
+    return method &&
+           ml_within(setup->feature_count, method->most_features > 0, method->most_features) &&
+           setup->memory_updates <= (method->can_adapt ? ML_MAX_WINDOWS : 0) &&
            ml_within(setup->dofs_at_once, 1, ML_MAX_DOFS_AT_ONCE) && setup->uses_let <= 1 &&
            setup->blend_count <= ML_MAX_MOVEMENTS && setup->switch_dofs >> setup->dof_count == 0 &&
            recipe_is_valid(&setup->recipe);
@@ -105,7 +105,8 @@ static bool model_is_valid(const ml_model *model, const ml_setup *setup)
 static bool contents_are_valid(const ml_calibration *calibration)
 {
     const ml_setup *setup = calibration->setup;
-    bool is_valid = model_is_valid(calibration->model, setup) && ml_lesson_is_valid(calibration);
+    bool is_valid =
+        model_is_valid(calibration->model, setup) && ml_adaptation_is_valid(calibration);
     for (size_t i = 0; is_valid && i < setup->blend_count; i++) {
         is_valid = ml_label_is_valid(calibration->blends[i].label, setup);
     }
@@ -113,7 +114,7 @@ static bool contents_are_valid(const ml_calibration *calibration)
         const ml_movement movement = ml_calibration_movement(calibration, i);
         is_valid = ml_label_is_valid(movement.head->label, setup) &&
                    ml_sums_are_valid(&movement, setup->channel_count) &&
-                   ml_bank_is_valid(&movement, setup->channel_count);
+                   ml_exemplars_are_valid(&movement, setup->channel_count);
     }
     return is_valid;
 }
@@ -129,15 +130,36 @@ bool ml_label_is_valid(const int8_t *label, const ml_setup *setup)
     return is_valid;
 }
 
-ml_error ml_calibration_check(uint8_t *image, size_t size)
+static ml_error check_format(const uint8_t *bytes, size_t size)
 {
-    if (size < sizeof(ml_header) || ml_get_u32(image) != ML_CALIBRATION_MAGIC) {
+    const size_t version_at = offsetof(ml_header, version);
+    if (size >= version_at && ml_get_u32(bytes) != ML_CALIBRATION_MAGIC) {
         return ML_ERROR_NOT_A_CALIBRATION;
     }
-    const ml_header *header = (const void *)image;
-    if (header->version != ML_FORMAT_VERSION) {
-        return header->version ? ML_ERROR_NEWER_FORMAT : ML_ERROR_NOT_A_CALIBRATION;
+    if (size < version_at + sizeof(uint32_t) ||
+        ml_get_u32(bytes + version_at) == ML_FORMAT_VERSION) {
+        return ML_OK;
     }
+    return ml_get_u32(bytes + version_at) ? ML_ERROR_NEWER_FORMAT : ML_ERROR_NOT_A_CALIBRATION;
+}
+
+ml_error ml_calibration_check_start(const uint8_t *bytes, size_t size)
+{
+    const size_t method_at = sizeof(ml_header) + offsetof(ml_setup, method);
+    const ml_error error = check_format(bytes, size);
+    return error == ML_OK && size > method_at && !ml_method_find(bytes[method_at])
+               ? ML_ERROR_NEWER_FORMAT
+               : error;
+}
+
+ml_error ml_calibration_check(uint8_t *image, size_t size)
+{
+    const ml_error error =
+        size < sizeof(ml_header) ? ML_ERROR_NOT_A_CALIBRATION : check_format(image, size);
+    if (error != ML_OK) {
+        return error;
+    }
+    const ml_header *header = (const void *)image;
     if (header->size != size || size < sizeof(ml_header) + sizeof(ml_setup)) {
         return ML_ERROR_WRONG_SIZE;
     }
@@ -145,6 +167,9 @@ ml_error ml_calibration_check(uint8_t *image, size_t size)
         return ML_ERROR_CHECKSUM;
     }
     const ml_setup *setup = (const void *)(header + 1);
+    if (!ml_method_find(setup->method)) {
+        return ML_ERROR_NEWER_FORMAT;
+    }
     if (!ml_setup_is_valid(setup) || ml_calibration_size(setup) != size) {
         return ML_ERROR_BAD_CONTENTS;
     }

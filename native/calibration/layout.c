@@ -3,6 +3,7 @@
 #include "base/arena.h"
 #include "base/bytes.h"
 #include "base/crc32.h"
+#include "methods/method.h"
 
 /* Any padding that a compiler added would change the stored format. */
 _Static_assert(sizeof(ml_header) == 16, "stored size");
@@ -20,19 +21,10 @@ _Static_assert(sizeof(ml_banked) == 4, "stored size");
 
 static ml_basis place_model(struct ml_arena *arena, const ml_setup *setup)
 {
-    ml_basis basis = {0};
-    size_t rows = setup->feature_count;
+    const ml_method_ops *method = ml_method_find(setup->method);
     ml_arena_take(arena, sizeof(ml_model));
     ml_arena_take(arena, setup->dof_count * ml_input_count(setup) * sizeof(int32_t));
-    if (setup->method == ML_METHOD_SYNERGY) {
-        basis.yardstick = ml_arena_take(arena, sizeof(ml_yardstick));
-        basis.floors = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
-        rows += ml_direction_count(setup);
-        basis.steps = ml_arena_take(arena, rows);
-    }
-    basis.offsets = ml_arena_take(arena, rows * sizeof(int16_t));
-    basis.vectors = ml_arena_take(arena, rows * ml_basis_columns(setup));
-    return basis;
+    return method->place_basis ? method->place_basis(setup, arena) : (ml_basis){0};
 }
 
 size_t ml_model_size(const ml_setup *setup)
@@ -47,16 +39,16 @@ ml_basis ml_model_basis(ml_model *model, const ml_setup *setup)
     return place_model(&(struct ml_arena){.base = (uint8_t *)model}, setup);
 }
 
-static ml_lesson place_lesson(struct ml_arena *arena, const ml_setup *setup)
+static ml_lesson place_adaptation(struct ml_arena *arena, const ml_setup *setup)
 {
     const size_t inputs = ml_input_count(setup);
-    ml_lesson lesson = {0};
+    ml_lesson sums = {0};
     if (setup->memory_updates > 0) {
-        lesson.head = ml_arena_take(arena, sizeof(ml_lesson_head));
-        lesson.products = ml_arena_take(arena, ml_triangle(inputs) * sizeof(int64_t));
-        lesson.cross = ml_arena_take(arena, setup->dof_count * inputs * sizeof(int64_t));
+        sums.head = ml_arena_take(arena, sizeof(ml_lesson_head));
+        sums.products = ml_arena_take(arena, ml_triangle(inputs) * sizeof(int64_t));
+        sums.cross = ml_arena_take(arena, setup->dof_count * inputs * sizeof(int64_t));
     }
-    return lesson;
+    return sums;
 }
 
 static ml_movement place_movement(struct ml_arena *arena, size_t channels)
@@ -83,7 +75,7 @@ static ml_calibration place_calibration(struct ml_arena *arena, const ml_setup *
     calibration.setup = ml_arena_take(arena, sizeof(ml_setup));
     calibration.blends = ml_arena_take(arena, setup->blend_count * sizeof(ml_blend));
     calibration.model = ml_arena_take(arena, ml_model_size(setup));
-    calibration.lesson = place_lesson(arena, setup);
+    calibration.lesson = place_adaptation(arena, setup);
     calibration.baselines = ml_arena_take(arena, setup->channel_count * sizeof(ml_baseline));
     calibration.records = ml_arena_take(arena, setup->movement_capacity * record_size(setup));
     return calibration;

@@ -23,12 +23,6 @@ static inline size_t ml_input_count(const ml_setup *setup)
     return setup->feature_count ? setup->feature_count + 1u : setup->channel_count;
 }
 
-/* The length of a vector in the basis: a value for each amplitude, and each correlation. */
-static inline size_t ml_basis_columns(const ml_setup *setup)
-{
-    return setup->channel_count * (setup->method == ML_METHOD_SYNERGY ? 1u + ML_NEIGHBOURS : 1u);
-}
-
 /* Directions are numbered: the first DOF's +1, its -1, the next one's +1, and so on. */
 static inline size_t ml_direction(size_t dof, int sign)
 {
@@ -83,6 +77,9 @@ size_t ml_model_size(const ml_setup *setup);
 /* Finds the used record that has this label. */
 bool ml_calibration_find(const ml_calibration *calibration, const int8_t *label,
                          ml_movement *found);
+
+/* Why no image that starts with these bytes could be used, as far as they show. */
+ml_error ml_calibration_check_start(const uint8_t *bytes, size_t size);
 
 uint32_t ml_calibration_checksum(const ml_header *header);
 

@@ -4,7 +4,7 @@
 #include "base/bytes.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "training/lesson.h"
+#include "training/adaptation.h"
 
 void ml_cue_place(ml_cue *cue, const ml_setup *setup, struct ml_arena *arena)
 {
@@ -28,36 +28,33 @@ ml_error ml_cue_open(ml_cue *cue, const ml_calibration *calibration, const ml_ms
             return ML_ERROR_NOT_RECORDED;
         }
     }
-    cue->span = (ml_span){message->first_index, message->sample_count, true};
     ml_copy(cue->target, message->target, sizeof cue->target);
     return ML_OK;
 }
 
-bool ml_cue_offer(ml_cue *cue, const ml_front_end *front_end)
+bool ml_cue_offer(ml_cue *cue, const int32_t *amplitudes, size_t channels)
 {
-    if (cue->waiting == ML_CUED_WINDOWS || !ml_span_holds_window(&cue->span, front_end)) {
+    if (cue->waiting == ML_CUED_WINDOWS) {
         return false;
     }
-    const size_t channels = front_end->setup->channel_count;
     const size_t place = (cue->oldest + cue->waiting++) % ML_CUED_WINDOWS;
-    ml_copy(cue->amplitudes + place * channels, front_end->window.moments.amplitudes,
-            channels * sizeof(int32_t));
+    ml_copy(cue->amplitudes + place * channels, amplitudes, channels * sizeof(int32_t));
     ml_copy(cue->targets[place], cue->target, sizeof cue->target);
     return true;
 }
 
-void ml_cue_learn(const ml_cue *cue, size_t count, ml_workshop *workshop)
+void ml_cue_learn(const ml_cue *cue, size_t count, ml_workspace *workspace)
 {
-    const size_t channels = workshop->calibration->setup->channel_count;
+    const size_t channels = workspace->calibration->setup->channel_count;
     for (size_t i = 0; i < count; i++) {
         const size_t place = (cue->oldest + i) % ML_CUED_WINDOWS;
         int32_t target[ML_MAX_DOFS];
         for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
             target[dof] = cue->targets[place][dof];
         }
-        ml_copy(workshop->moments.amplitudes, cue->amplitudes + place * channels,
+        ml_copy(workspace->moments.amplitudes, cue->amplitudes + place * channels,
                 channels * sizeof(int32_t));
-        ml_lesson_add(workshop, target);
+        ml_adaptation_add(workspace, target);
     }
 }
 

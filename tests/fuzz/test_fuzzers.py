@@ -36,12 +36,12 @@ TARGETS = {
         "fuzz_link.c",
         3000,
         {"device/": 88, "link/frame": 100, "control/": 90, "store/record": 88, "store/store": 88},
-        ("device/calibrating.c", "device/controls.c", "device/queries.c"),
+        ("device/link.c", "device/queries.c"),
     ),
     "calibration": Target(
         "fuzz_calibration.c",
         3000,
-        {"calibration/": 90, "decode/": 92, "signal/": 90, "training/": 85},
+        {"calibration/": 90, "decode/": 92, "methods/": 85, "signal/": 90, "training/": 85},
     ),
     "ability": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_ABILITY", 20_000, {"hands/ability": 95}),
     "dynamixel": Target(
