@@ -3,6 +3,7 @@
 The names in `__all__` are the public API; every module in this package is private.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -48,34 +49,31 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without NumPy.
 _MODULES = {
-    "Calibration": "_device.calibration",
-    "Decisions": "_device.decoding",
-    "Decoder": "_device.decoding",
-    "Dof": "_device.movements",
-    "Measures": "_session.trials.measures",
-    "MyoloopError": "_base.errors",
-    "Plan": "_session.trials.plan",
-    "Source": "_io.sources.source",
-    "Take": "_training.takes",
-    "TargetTest": "_session.trials.targets",
-    "Trial": "_session.trials.trial",
-    "Verdict": "_device.verdict",
-    "decode": "_device.decoding",
-    "load": "_device.calibration",
-    "open_source": "_io.sources.registry",
-    "plan": "_session.trials.plan",
-    "run_protocol": "_session.trials.runs",
-    "run_target_test": "_session.trials.runs",
-    "train": "_training.training",
-    "update": "_training.updating",
+    "_base.errors": ["MyoloopError"],
+    "_device.calibration": ["Calibration", "load"],
+    "_device.decoding": ["Decisions", "Decoder", "decode"],
+    "_device.movements": ["Dof"],
+    "_device.verdict": ["Verdict"],
+    "_io.sources.registry": ["open_source"],
+    "_io.sources.source": ["Source"],
+    "_session.trials.measures": ["Measures"],
+    "_session.trials.plan": ["Plan", "plan"],
+    "_session.trials.runs": ["run_protocol", "run_target_test"],
+    "_session.trials.targets": ["TargetTest"],
+    "_session.trials.trial": ["Trial"],
+    "_training.takes": ["Take"],
+    "_training.training": ["train"],
+    "_training.updating": ["update"],
 }
+sys.modules["myoloop._calibration"] = sys.modules[__name__]  # where old pickles seek Calibration
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a user's type check
 
     def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module 'myoloop' has no attribute {name!r}")
-        return getattr(import_module(f"myoloop.{_MODULES[name]}"), name)
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"myoloop.{module}"), name)
+        raise AttributeError(f"module 'myoloop' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return __all__

@@ -50,9 +50,9 @@ def test_every_stored_format_still_opens_decodes_and_retrains(path):
 @pytest.mark.parametrize("dofs", [STANDARD_DOFS, [myoloop.Dof(name, name) for name in "abcdefgh"]])
 def test_a_board_has_room_for_the_default_with_16_movements_and_64_features(channels, dofs):
     calibration = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")
-    setup = setup_of(calibration)  # which points into it
-    assert setup.feature_count >= 64
-    assert lib.ml_device_size(setup) <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
+    setup = setup_of(calibration)
+    assert setup.method.feature_count >= 64
+    assert setup.device_bytes <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
 
 
 @given(st.integers(0, len(bytes(trained())) - 1), st.integers(0, 7))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import setup_of
+from myoloop._device.calibration import image_of
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
@@ -82,7 +82,7 @@ def test_a_grip_outlasts_a_hold_until_the_wearer_takes_it_over():
     for movement, effort in (("rest", 1), ("open", 1), ("close", 0.3)):
         arm.perform(movement, effort=effort)
         assert (arm.reason, arm.hand.goals_deg[0]) == ("none", grip_deg)
-        assert arm.status.waiting_dofs & 2
+        assert 1 in arm.status.waiting_dofs
     arm.perform("close")
     arm.perform("rest")
     assert arm.hand.angles_deg[0] == pytest.approx(15, abs=0.1)
@@ -185,7 +185,7 @@ def test_a_left_wrist_turns_the_other_way():
 def test_the_device_refuses_an_impossible_rig(field, value):
     arm = Arm()
     rig = arm.rig.for_device()
-    setattr(rig.joints[0][0], field, value)
+    setattr(rig._struct.joints[0][0], field, value)
     with pytest.raises(RefusedError, match="cannot drive this rig"):
         arm.device.set_rig(rig)
 
@@ -201,7 +201,7 @@ def test_smoothing_averages_and_then_applies_the_dead_zone():
     smoother, intent, found = ffi.new("ml_smoother *"), ffi.new("int16_t[8]"), []
     reading = ffi.new("ml_reading *", {"outputs": [16384, -16384, 3000, 8602]})
     for _ in range(7):
-        lib.ml_smooth(smoother, setup_of(calibration), reading, intent)
+        lib.ml_smooth(smoother, image_of(calibration)._view.setup, reading, intent)
         found.append(np.divide(list(intent)[:4], 16384))
     ramp = np.clip((np.arange(1, 8) / 7 - 0.2) / 0.65, 0, 1)
     assert np.array(found)[:, :3] == pytest.approx(

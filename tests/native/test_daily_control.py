@@ -12,7 +12,7 @@ from support.arm import Arm
 from support.synthetic import MOVEMENTS, trained
 
 ONE_WAY = ("rest", "close", "flexion", "extension")
-GRASP_BIT = 2
+GRASP = 1
 
 
 def worn(movements=MOVEMENTS, hand=None, **grasp):
@@ -31,9 +31,9 @@ def speed_deg_s(arm, movement, effort=1.0):
 
 
 def test_velocity_is_the_default_only_where_both_directions_are_trained():
-    assert worn().status.velocity_dofs == 0b11
-    assert worn(ONE_WAY).status.velocity_dofs == 0b01
-    assert worn(mode="position").status.velocity_dofs == 0b01
+    assert worn().status.velocity_dofs == [0, 1]
+    assert worn(ONE_WAY).status.velocity_dofs == [0]
+    assert worn(mode="position").status.velocity_dofs == [0]
 
 
 def test_relaxing_keeps_the_grip_and_the_wrist_and_opening_lets_go():
@@ -79,10 +79,10 @@ def test_tuning_acts_at_once_with_no_hold_and_nonsense_is_refused():
     arm = worn(positive=Response(speed=0.1))
     arm.perform("close", 1, 1.3)
     tuning = arm.device.tuning()
-    tuning.dofs[0].positive.speed *= 2
+    tuning._struct.dofs[0].positive.speed *= 2
     arm.device.set_tuning(tuning)
     assert speed_deg_s(arm, "close", 1.3) == pytest.approx(30, abs=0.1)
-    tuning.dofs[0].positive.speed = 0
+    tuning._struct.dofs[0].positive.speed = 0
     with pytest.raises(RefusedError, match="cannot use this tuning"):
         arm.device.set_tuning(tuning)
 
@@ -92,7 +92,7 @@ def test_after_a_hold_a_velocity_dof_waits_for_rest():
     arm.perform("open", 0.3)
     arm.idle(0.2)
     arm.perform("open", 2)
-    assert (arm.reason, arm.status.waiting_dofs & GRASP_BIT) == ("none", GRASP_BIT)
+    assert (arm.reason, GRASP in arm.status.waiting_dofs) == ("none", True)
     assert arm.goals[-1][0] == arm.goals[-200][0] > 10
     arm.perform("rest", 1)
     arm.perform("open")
@@ -106,7 +106,7 @@ def test_closing_stops_at_the_rigs_current(kind, limit_ma):
     arm.grasp(40)
     full_ma, per_tick = (1000, 0.15) if kind == "ability" else (3209, 0.12)
     assert 0 <= arm.hand.joints[0].squeeze - limit_ma / full_ma <= 2 * per_tick
-    assert arm.status.ports[0].gripping_joints & 1
+    assert 0 in arm.status.ports[0].gripping_joints
 
 
 def test_each_finger_stops_by_itself_and_a_stall_stops_one_with_no_current_limit():
@@ -151,7 +151,7 @@ def test_a_low_gain_locks_nobody_out():
     tuning = DofTuning("position", positive=Response(gain=0.5))
     arm = Arm(trained("synergy"), Rig(tunings={"grasp": tuning}), hand_deg=70)
     arm.perform("close")
-    assert not arm.status.waiting_dofs & GRASP_BIT
+    assert GRASP not in arm.status.waiting_dofs
 
 
 class TestLock:
@@ -161,9 +161,9 @@ class TestLock:
         arm.perform("rest")
         arm.idle(0.5)
         arm.perform("rest")
-        assert (arm.status.locked_dofs, arm.hand.joints[0].squeeze > 0.5) == (GRASP_BIT, True)
+        assert (arm.status.locked_dofs, arm.hand.joints[0].squeeze > 0.5) == ([GRASP], True)
         arm.perform("open")
-        assert (arm.status.locked_dofs, arm.hand.angles_deg[0] < 5) == (0, True)
+        assert (arm.status.locked_dofs, arm.hand.angles_deg[0] < 5) == ([], True)
 
     def test_it_outlasts_a_change_of_calibration(self):
         arm = worn(mode="position", lock_after_s=1)
@@ -202,7 +202,7 @@ class TestGrips:
     )
     def test_each_has_its_own_shape(self, grip, opened, closed, mode):
         arm = worn(mode=mode)
-        arm.device.choose_grip(getattr(lib, f"ML_GRIP_{grip}"))
+        arm.device.choose_grip(grip.lower())
         for movement, expected in (("close", closed), ("open", opened)):
             arm.perform(movement, 2, 1.4)
             assert arm.hand.angles_deg == pytest.approx(expected, abs=0.5)
@@ -235,7 +235,7 @@ class TestGrips:
         arm = worn(positive=Response(range=0.1))
         arm.grasp(21.5)
         arm.press(lib.ML_BUTTON_MODE)
-        assert (arm.status.grip, arm.status.ports[0].gripping_joints) == ("power", 0)
+        assert (arm.status.grip, arm.status.ports[0].gripping_joints) == ("power", [])
 
     @pytest.mark.parametrize("mode", ["velocity", "position"])
     def test_a_parked_finger_that_has_closed_on_something_lets_go_with_the_rest(self, mode):

@@ -132,7 +132,7 @@ def test_a_cue_that_cannot_be_learnt_is_refused(calibration, target, error):
 def test_forgetting_what_is_not_there_changes_nothing(kind, label, number):
     device = VirtualDevice(trained())
     with pytest.raises(RefusedError, match="no takes"):
-        device.forget(kind, label, number)
+        device._forget(kind, label, number)
     with pytest.raises(RefusedError, match="bad message"):
         device.request(lib.ML_MSG_FORGET, pack("ml_msg_forget", kind=3))
     assert device.train() == trained()

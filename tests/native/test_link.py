@@ -113,7 +113,7 @@ def test_a_bad_request_is_refused_and_changes_nothing(kind, payload, error):
     device = VirtualDevice(trained())
     with pytest.raises(RefusedError) as refusal:
         device.request(kind, payload)
-    assert refusal.value.error == getattr(lib, f"ML_ERROR_{error}")
+    assert refusal.value.error == error.lower()
     assert device.download() == trained()
 
 

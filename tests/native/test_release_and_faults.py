@@ -32,7 +32,7 @@ def gripping(kind):
 def still_grips_and_then_obeys(arm, within_s=3):
     arm.perform("rest", within_s)
     assert (arm.reason, arm.hand.joints[0].squeeze > 0) == ("none", True)
-    assert [port.faults for port in arm.status.ports] == [0, 0]
+    assert [port.faults for port in arm.status.ports] == [[], []]
     assert arm.faults("fault_over") == arm.faults()
     arm.perform("open")
     assert arm.hand.angles_deg[0] == pytest.approx(0, abs=0.1)

@@ -177,7 +177,7 @@ def test_it_erases_only_while_paused_with_an_open_hand(hand_deg, answers, is_pau
     for tick in range(30):
         device.cables[0].carries_replies = answers or tick < 5
         device.tick()
-    device.pause(is_paused)
+    device.pause("on" if is_paused else "off")
     if may:
         device.save()
         assert lib.ML_REASON_ERASING in [e.detail for e in device.events if e.kind == "gate"]

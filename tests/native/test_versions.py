@@ -10,6 +10,7 @@ import zlib
 import pytest
 
 from myoloop._device._native import ffi, lib
+from myoloop._device.enums import ERRORS
 from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
 from support.needs import ROOT
@@ -73,12 +74,12 @@ def test_an_upload_is_refused_as_soon_as_it_shows_itself(position, value, tellin
     for size in (telling_bytes, 1024):
         with pytest.raises(RefusedError) as refusal:
             send(0, size)
-        assert refusal.value.error == error
+        assert refusal.value.error == ERRORS.word(error)
         assert device.download() == trained()
     send(0, telling_bytes - 1)
     for start in range(telling_bytes - 1, len(image), 1024):
         send(start, start + 1024)
-    assert device.await_idle().job_error == error
+    assert device.await_idle().job_error == ERRORS.word(error)
 
 
 def test_an_unknown_method_is_newer_only_if_the_checksum_is_good():

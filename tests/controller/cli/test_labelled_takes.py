@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import myoloop as api
+from myoloop._device.calibration import setup_of
 from myoloop._device.movements import STANDARD_DOFS, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._io.sources.registry import open_source
@@ -170,7 +171,7 @@ def test_kept_takes_train_as_their_sensor_did():
 
 def test_a_full_scale_that_the_samples_belie_is_not_used():
     write_kept(SAMPLES * 1e9)
-    assert train("kept")[0]._full_scale > 1e9 * abs(SAMPLES).max()
+    assert setup_of(train("kept")[0]).full_scale > 1e9 * abs(SAMPLES).max()
 
 
 def test_the_file_source_takes_a_variable_and_columns():

@@ -3,7 +3,6 @@ from collections import Counter
 import pytest
 
 from myoloop import MyoloopError, plan
-from myoloop._device._native import lib
 from myoloop._device.calibration import setup_of
 from myoloop._io.sources.registry import open_source
 from myoloop._training.untrained import prepare
@@ -67,8 +66,8 @@ def test_a_paper_pins_its_set_up_and_has_no_dead_zone(paper, preset, method, dof
         dofs,
         step_count,
     )
-    assert (setup_of(blank).dead_zone, setup_of(blank).full_output) == (0, lib.ML_ONE)
-    assert setup_of(blank).uses_let == (method == "rff")
+    assert (setup_of(blank).method.dead_zone, setup_of(blank).method.full_output) == (0, 1)
+    assert setup_of(blank).method.uses_let == (method == "rff")
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_a_closed_hand_is_taken_to_hold_something():
     arm = worn()
     arm.perform("close")
     arm.perform("rest", 0.5)
-    assert arm.status.ports[0].gripping_joints == 0b11111
+    assert arm.status.ports[0].gripping_joints == [0, 1, 2, 3, 4]
     for forbidden in (
         lambda: arm.device.choose_grip("pinch"),
         lambda: arm.device.jog(0, 0, -5),
@@ -150,7 +150,7 @@ def test_digits_that_a_grip_has_curled_hold_nothing():
         arm.device.choose_grip(grip)
         arm.perform("rest", 1)
         assert arm.hand.angles_deg == pytest.approx(expected_deg, abs=0.02)
-    assert arm.status.ports[0].gripping_joints == 0
+    assert arm.status.ports[0].gripping_joints == []
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_a_hand_just_powered_stays_limp_until_it_is_opened_and_then_only_opens(m
     assert (path_deg, path_deg[-1] <= 10) == (sorted(path_deg, reverse=True), True)
     arm.perform("rest", 0.7)
     arm.perform("close")
-    assert (arm.hand.angles_deg[0] > 40, arm.status.ports[0].faults) == (True, 0)
+    assert (arm.hand.angles_deg[0] > 40, arm.status.ports[0].faults) == (True, [])
 
 
 def test_a_wrist_just_powered_stays_limp_until_it_is_moved_and_starts_from_neutral():

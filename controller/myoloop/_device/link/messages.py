@@ -83,6 +83,8 @@ class Status(Struct):
     next_index = Field(int)
     lost_samples = Field(int)
     take_windows = Field(int)
+    bad_frames = Field(int)
+    dropped_frames = Field(int)
     ports = Field(lambda ports: [PortStatus(port) for port in ports])
     intent = Field(shares_of)
     held = Field(shares_of)
@@ -99,6 +101,7 @@ class Status(Struct):
     is_parked = Field(bool)
     guidance = Field(Guidance, "coach")
     guided_movement = Field(lambda name: text_of(name) or REST, "coached")
+    signals = Field(Signals)
     battery_mv = Field(int)
     is_battery_low = Field(bool)
 
