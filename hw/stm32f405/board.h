@@ -1,5 +1,4 @@
-/* The device in its platform on the board. The tick is an interrupt, and jobs run in the main loop.
- */
+/* The device on the board. The tick is an interrupt, and jobs run in the main loop. */
 #pragma once
 
 #include "myoloop/device.h"

@@ -1,5 +1,4 @@
-/* The controller's battery. A low one stops nothing but storing: the wearer is only warned. C only.
- */
+/* The battery. A low one stops nothing but storing: the wearer is only warned. C only. */
 #pragma once
 
 #include "myoloop/common.h"

@@ -1,5 +1,4 @@
-/* Whoever is at the other end of the link: what it is owed, and whether it is still there. C only.
- */
+/* The other end of the link: what it is owed, and whether it is still there. C only. */
 #pragma once
 
 #include "link/outbox.h"

@@ -24,8 +24,7 @@ size_t ml_stages_image_room(const ml_device *device);
 /* NULL unless it is loaded. */
 const ml_setup *ml_stages_setup(const ml_device *device);
 
-/* A load, in order. Placing belongs to the slow context, and needs an image that passed its check.
- */
+/* A load, in order. Placing belongs to the slow context, and needs a checked image. */
 void ml_stages_unload(ml_device *device);
 ml_error ml_stages_place(ml_device *device);
 void ml_stages_end_load(ml_device *device, bool is_loaded);

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/crc32.h"
+#include "store/settings_format.h"
 
 enum {
     MAGIC = 0x52594D7E, /* "~MYR" */
@@ -78,7 +79,28 @@ static bool program(ml_record_writer *writer, const ml_flash *flash, const void 
     return ml_equal(flash->sectors[writer->sector] + offset, bytes, size);
 }
 
-bool ml_record_write_some(ml_record_writer *writer, const uint8_t *body, const ml_flash *flash)
+static bool program_new(ml_record_writer *writer, const ml_flash *flash, const uint8_t *bytes,
+                        uint32_t size)
+{
+    writer->tail[0] = ml_crc32(writer->tail[0], bytes, size);
+    writer->tail[1] = ~writer->tail[0];
+    return program(writer, flash, bytes, size);
+}
+
+/* In pieces, since a board has no stack to spare for them all. */
+static bool program_settings(ml_record_writer *writer, const ml_flash *flash, uint32_t start,
+                             uint32_t end)
+{
+    bool is_good = true;
+    for (uint8_t piece[ML_FLASH_TICK_BYTES]; start < end; start += sizeof piece) {
+        const uint32_t size = end - start < sizeof piece ? end - start : sizeof piece;
+        ml_settings_pack(piece, (const void *)writer->body, start, size);
+        is_good &= program_new(writer, flash, piece, size);
+    }
+    return is_good;
+}
+
+bool ml_record_write_some(ml_record_writer *writer, const ml_flash *flash)
 {
     if (writer->written == 0) {
         return program(writer, flash, &writer->head, HEAD_BYTES);
@@ -88,9 +110,10 @@ bool ml_record_write_some(ml_record_writer *writer, const uint8_t *body, const m
         return program(writer, flash, writer->tail, TAIL_BYTES);
     }
     const uint32_t size = left < flash->tick_bytes ? left : flash->tick_bytes;
-    if (!writer->is_copy) {
-        writer->tail[0] = ml_crc32(writer->tail[0], body + done, size);
-        writer->tail[1] = ~writer->tail[0];
+    if (writer->is_copy) {
+        return program(writer, flash, writer->body + done, size);
     }
-    return program(writer, flash, body + done, size);
+    return writer->head.kind == ML_RECORD_SETTINGS
+               ? program_settings(writer, flash, done, done + size)
+               : program_new(writer, flash, writer->body + done, size);
 }

@@ -24,9 +24,9 @@ typedef struct {
 /* Programs one record, a piece at a time. */
 typedef struct {
     ml_record_head head;
-    const uint8_t *body; /* NULL if the caller makes it anew for each piece */
-    uint32_t tail[2];    /* the body's checksum, and its complement */
-    uint32_t offset;     /* of the record */
+    const uint8_t *body;
+    uint32_t tail[2]; /* the body's checksum, and its complement */
+    uint32_t offset;  /* of the record */
     uint32_t written;
     uint8_t sector;
     bool is_copy; /* the tail is the original's, so that damage is not signed off as good */
@@ -40,11 +40,12 @@ const ml_record_head *ml_record_at(const ml_flash *flash, size_t sector, uint32_
 const uint8_t *ml_record_body(const ml_record_head *head);
 bool ml_record_is_intact(const ml_record_head *head);
 
-/* The body's size is a multiple of 8. It must stay as it is until the record is written. */
+/* The body's size is a multiple of 8. It must stay as it is until the record is written. For
+ * settings it is an ml_settings, which is packed on its way. */
 ml_record_writer ml_record_new(ml_record_kind kind, const void *body, uint32_t body_bytes);
 ml_record_writer ml_record_copy(const ml_record_head *original);
 
 bool ml_record_is_written(const ml_record_writer *writer);
 
 /* Programs at most the flash's tick_bytes. Returns false if they do not read back. */
-bool ml_record_write_some(ml_record_writer *writer, const uint8_t *body, const ml_flash *flash);
+bool ml_record_write_some(ml_record_writer *writer, const ml_flash *flash);

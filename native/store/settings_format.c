@@ -40,19 +40,29 @@ uint32_t ml_settings_packed_bytes(const ml_settings *settings)
     return is_as_first ? ML_FIRST_SETTINGS_BYTES : ML_MOST_SETTINGS_BYTES;
 }
 
-void ml_settings_pack(uint8_t *body, const ml_settings *settings)
+void ml_settings_pack(uint8_t *piece, const ml_settings *settings, size_t offset, size_t size)
 {
+    static const uint32_t SIZES[] = {RIG_ADDED_BYTES, TUNING_ADDED_BYTES};
     const uint8_t *rig = (const void *)&settings->rig, *tuning = (const void *)&settings->tuning;
-    ml_copy(body, rig, ML_FIRST_RIG_BYTES);
-    ml_copy(body + ML_FIRST_RIG_BYTES, tuning, ML_FIRST_TUNING_BYTES);
-    if (ML_ADDED_SETTINGS_BYTES > 0) {
-        ml_zero(body + SIZES_AT, ML_MOST_SETTINGS_BYTES - (size_t)SIZES_AT);
-        ml_put_u32(body + SIZES_AT, RIG_ADDED_BYTES);
-        ml_put_u32(body + SIZES_AT + sizeof(uint32_t), TUNING_ADDED_BYTES);
-        ml_copy(body + ADDED_AT, rig + ML_FIRST_RIG_BYTES, RIG_ADDED_BYTES);
-        ml_copy(body + ADDED_AT + RIG_ADDED_BYTES, tuning + ML_FIRST_TUNING_BYTES,
-                TUNING_ADDED_BYTES);
+    const struct {
+        const uint8_t *bytes;
+        size_t size;
+    } parts[] = {
+        {rig, ML_FIRST_RIG_BYTES},
+        {tuning, ML_FIRST_TUNING_BYTES},
+        {(const void *)SIZES, sizeof SIZES},
+        {rig + ML_FIRST_RIG_BYTES, RIG_ADDED_BYTES},
+        {tuning + ML_FIRST_TUNING_BYTES, TUNING_ADDED_BYTES},
+    };
+    for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) {
+        const size_t skipped = offset < parts[i].size ? offset : parts[i].size;
+        const size_t left = parts[i].size - skipped, taken = size < left ? size : left;
+        ml_copy(piece, parts[i].bytes + skipped, taken);
+        offset -= skipped;
+        piece += taken;
+        size -= taken;
     }
+    ml_zero(piece, size);
 }
 
 ml_error ml_settings_unpack(ml_settings *settings, const uint8_t *body, uint32_t size)

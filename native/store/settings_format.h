@@ -22,8 +22,8 @@ bool ml_fields_adopt(void *to, size_t size, const uint8_t *from, size_t from_siz
 /* The size of the record's body: the first release's, unless some added field is set. */
 uint32_t ml_settings_packed_bytes(const ml_settings *settings);
 
-/* Writes ML_MOST_SETTINGS_BYTES, of which the body is the start. */
-void ml_settings_pack(uint8_t *body, const ml_settings *settings);
+/* Writes `size` bytes of that body, from this offset on. */
+void ml_settings_pack(uint8_t *piece, const ml_settings *settings, size_t offset, size_t size);
 
 /* After ML_ERROR_NEWER_FLASH, the settings are whole but for fields that this version lacks. */
 ml_error ml_settings_unpack(ml_settings *settings, const uint8_t *body, uint32_t size);

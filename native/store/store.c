@@ -79,7 +79,7 @@ void ml_store_erase_spare(const ml_store *store)
     ml_record_writer stamp = ml_record_new(ML_RECORD_STAMP, NULL, 0);
     stamp.sector = !store->active;
     store->flash.erase(store->flash.context, stamp.sector);
-    while (!ml_record_is_written(&stamp) && ml_record_write_some(&stamp, NULL, &store->flash)) {
+    while (!ml_record_is_written(&stamp) && ml_record_write_some(&stamp, &store->flash)) {
     }
 }
 
@@ -175,7 +175,7 @@ static bool place(ml_store *store, size_t slot)
     }
     if (change->sources[slot] >= ML_SLOT_COUNT) {
         *offset = append(store, change->sources[slot] == ML_NEW_SETTINGS
-                                    ? ml_record_new(ML_RECORD_SETTINGS, NULL,
+                                    ? ml_record_new(ML_RECORD_SETTINGS, change->settings,
                                                     ml_settings_packed_bytes(change->settings))
                                     : ml_record_new(ML_RECORD_CALIBRATION, change->calibration,
                                                     change->calibration->size));
@@ -197,21 +197,10 @@ static bool start_next(ml_store *store)
                                                               sizeof(ml_index)));
 }
 
-/* New settings have no body in memory. Packing them again in each tick spares a copy. */
-static bool write_some(ml_store *store)
-{
-    uint8_t packed[ML_MOST_SETTINGS_BYTES];
-    if (!store->writer.body) {
-        ml_settings_pack(packed, store->change.settings);
-    }
-    const uint8_t *body = store->writer.body ? store->writer.body : packed;
-    return ml_record_write_some(&store->writer, body, &store->flash);
-}
-
 ml_error ml_store_step(ml_store *store)
 {
     const bool is_between = ml_record_is_written(&store->writer);
-    if (is_between ? !start_next(store) : !write_some(store)) {
+    if (is_between ? !start_next(store) : !ml_record_write_some(&store->writer, &store->flash)) {
         store->phase = ML_STORE_IDLE;
         return is_between ? ML_ERROR_FLASH_TOO_SMALL : ML_ERROR_FLASH_FAILED;
     }

@@ -1,5 +1,4 @@
-/* Decodes exemplar windows. With a model that was trained without them, that is cross-validation.
- */
+/* Decodes exemplar windows. With a model trained without them, that is cross-validation. */
 #pragma once
 
 #include "myoloop/calibration.h"

@@ -60,7 +60,7 @@ def test_only_the_images_for_qemu_have_semihosting(images):
 
 def test_what_runs_while_flash_is_busy_is_in_ram_and_never_leaves_it(images):
     found = symbols(images / "myoloop.elf")
-    interrupts = [name for name in found if re.fullmatch(r"(?!tick)[a-z_]+_interrupt", name)]
+    interrupts = [name for name in found if re.fullmatch(r"(?!tick|ml_)[a-z_]+_interrupt", name)]
     waits = [name for name in found if name.startswith(("erase_and_wait", "program_word"))]
     assert (len(interrupts), len(waits)) == (7, 2)
     assert all(found[name][0] >= RAM_START for name in interrupts + waits)

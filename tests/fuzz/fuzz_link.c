@@ -23,7 +23,7 @@ typedef enum {
 
 enum {
     MOST_TICKS = 500, /* for all the runs of one input, to keep it quick */
-    MOST_COACHED_TICKS = 3000,
+    MOST_GUIDED_TICKS = 3000,
 };
 
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
     uint8_t answers[ML_PORTS][FRAMED_ANSWER_BYTES];
     size_t answer_sizes[ML_PORTS];
     uint32_t sample_index;
-    int ticks_left, coached_ticks_left;
+    int ticks_left, guided_ticks_left;
 } scene;
 
 static void sense(scene *scene)
@@ -63,7 +63,7 @@ static void run(scene *scene, int ticks)
 /* Each movement has a channel of its own. */
 static void follow(scene *scene, int ticks)
 {
-    for (; ticks > 0 && scene->coached_ticks_left > 0; ticks--, scene->coached_ticks_left--) {
+    for (; ticks > 0 && scene->guided_ticks_left > 0; ticks--, scene->guided_ticks_left--) {
         const ml_coach_status guidance = ml_device_status(scene->board.device).coach;
         if (guidance.phase == ML_COACH_IDLE) {
             return;
@@ -142,7 +142,7 @@ static void play(scene *scene, input *script)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    scene scene = {.ticks_left = MOST_TICKS, .coached_ticks_left = MOST_COACHED_TICKS};
+    scene scene = {.ticks_left = MOST_TICKS, .guided_ticks_left = MOST_GUIDED_TICKS};
     board_open(&scene.board, BOARD_BYTES);
     board_boot(&scene.board, ML_CLOCK_HOME);
     for (input script = {bytes, size}; script.size > 0;) {

@@ -265,15 +265,15 @@ typedef struct {
     uint32_t dropped_frames;
     ml_port_status ports[ML_PORTS];
     int16_t intent[ML_MAX_DOFS];
-    int16_t held[ML_MAX_DOFS]; /* the intent that each DOF's goals stand at */
-    uint8_t reason;            /* ml_reason: the gate's, at the last tick */
-    uint8_t waiting_dofs;      /* a bit for each DOF that holds until the wearer takes it over */
-    uint8_t is_working;    /* a job is running, flash is being written, or a task is under way */
-    uint8_t job_error;     /* ml_error: how the latest one that was asked for ended */
-    uint8_t velocity_dofs; /* a bit for each */
-    uint8_t locked_dofs;   /* a bit for each */
-    uint8_t grip;          /* ml_grip */
-    uint8_t stored_slots;  /* a bit for each ml_slot */
+    int16_t held[ML_MAX_DOFS];  /* the intent that each DOF's goals stand at */
+    uint8_t reason;             /* ml_reason: the gate's, at the last tick */
+    uint8_t waiting_dofs;       /* a bit for each DOF that holds until the wearer takes it over */
+    uint8_t is_working;         /* with a job, a task, or writing flash */
+    uint8_t job_error;          /* ml_error: how the latest one that was asked for ended */
+    uint8_t velocity_dofs;      /* a bit for each */
+    uint8_t locked_dofs;        /* a bit for each */
+    uint8_t grip;               /* ml_grip */
+    uint8_t stored_slots;       /* a bit for each ml_slot */
     uint16_t left_out_channels; /* how many */
     uint8_t pause;              /* ml_pause */
     uint8_t is_parked;
