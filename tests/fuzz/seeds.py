@@ -226,3 +226,7 @@ def for_store():
     for contents in (b"", one, full, full + damage, one + other_sector + full, newer, worn_out):
         for plan in (0b0000_0000, 0b0101_0110, 0b0011_1011):
             yield bytes([plan]) + contents
+    for added_bytes in ((4, 4), (4, 8)):  # a later version's fields, and too many for their record
+        grown = bodies[-1] + struct.pack("<IIQ", *added_bytes, 1)
+        record = step("record", lib.ML_RECORD_SETTINGS, grown)
+        yield b"\0" + stamp + record + index(1, 0, 0, 0, RECORD_BYTES)

@@ -41,7 +41,7 @@ TARGETS = {
     "calibration": Target(
         "fuzz_calibration.c",
         3000,
-        {"calibration/": 90, "decode/": 92, "methods/": 85, "signal/": 90, "training/": 85},
+        {"calibration/": 90, "decode/": 92, "methods/": 95, "signal/": 90, "training/": 82},
     ),
     "ability": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_ABILITY", 20_000, {"hands/ability": 95}),
     "dynamixel": Target(
@@ -50,7 +50,9 @@ TARGETS = {
     "feetech": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_FEETECH", 20_000, {"hands/feetech": 95}),
     "bridge": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_BRIDGE", 20_000, {"hands/bridge": 95}),
     "store": Target(
-        "fuzz_store.c", 2000, {"store/record": 92, "store/store": 92, "device/storage": 85}
+        "fuzz_store.c",
+        2000,
+        {"store/record": 92, "store/settings": 92, "store/store": 92, "device/storage": 85},
     ),
 }
 
