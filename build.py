@@ -37,7 +37,7 @@ ASSURANCE_TESTS = (
     "tests/released/test_old_with_new.py",
     "tests/bench",
     "tests/test_sanitizers.py",
-    "tests/test_coach_on_people.py",
+    "tests/test_guided_training_on_people.py",
     "tests/test_adapting_on_people.py",
 )
 FIRMWARE_TESTS, BROWSER_TESTS = "tests/firmware", "tests/browser"
@@ -81,7 +81,7 @@ def create_venv() -> None:
 def set_up(extra: str = "") -> None:
     """Install the project into .venv, unless neither its C nor its packaging has changed."""
     stamp = VENV / f"installed-{extra or 'base'}"
-    packaging = [Path("pyproject.toml"), Path("native/build_cffi.py")]
+    packaging = [Path("pyproject.toml"), *sorted(ROOT.glob("native/*.py"))]
     wanted = fingerprint(packaging + c_files())
     is_built = any((ROOT / "controller/myoloop/_device").glob("_native.abi3.*"))
     if is_built and stamp.exists() and stamp.read_text() == wanted:

@@ -35,10 +35,10 @@ def errors(calibration, person):
 @pytest.mark.parametrize("method", ["adaptive", "rff", "synergy"])
 def test_it_learns_the_combinations_and_keeps_the_single_movements(people, method):
     whole = plan(test="arrow", protocol="III", method=method)
-    first_lap = replace(whole, protocol=replace(whole.protocol, has_combinations=False))
+    first_round = replace(whole, protocol=replace(whole.protocol, has_combinations=False))
     before, after = (
         np.array([errors(run_protocol(Person(p).wearer(each), each), p) for p in people])
-        for each in (first_lap, whole)
+        for each in (first_round, whole)
     )
     better = int((after[:, 1] < before[:, 1]).sum())
     single, combined = zip(before.mean(axis=0), after.mean(axis=0), strict=True)

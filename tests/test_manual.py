@@ -128,7 +128,7 @@ def is_runnable(words):
 
 
 def hurried(words):
-    """The same command with one lap, and without waiting for a wearer who moves in real time."""
+    """The same command with one round, and without waiting for a wearer who moves in real time."""
     words = list(words)
     if words[1] == "run":
         return [*words, "--seconds", "0.5"]

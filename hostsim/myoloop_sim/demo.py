@@ -15,8 +15,8 @@ from myoloop._internal.session import (
     Snapshot,
     Wearing,
     announce,
-    fitting_view,
     summary,
+    take_view,
     wearing_view,
 )
 from myoloop._internal.training import Settings
@@ -65,7 +65,7 @@ def _calibrate(wearer: LiveWearer) -> Calibration:
     with Screen() as screen:
 
         def show(progress: Progress) -> None:
-            screen.show(f"Taking {', '.join(flow.cued)}, three times", fitting_view(progress)[1])
+            screen.show(f"Taking {', '.join(flow.cued)}, three times", take_view(progress)[1])
 
         takes = flow.record(Guide(flow.start, wearer, show), rounds=3, hold_s=2.0)
     return flow.train(takes)

@@ -58,12 +58,12 @@ class Prosthesis(DirectDevice):
         *,
         sensor: Anatomy | None = None,
         memory_bytes: int = BOARD_BYTES,
-        usual: Calibration | None = None,
-        usual_rig: Rig | None = None,
+        default: Calibration | None = None,
+        default_rig: Rig | None = None,
         first_tick: int = 0,
         job_ticks: int = 0,
     ) -> None:
-        """The usual setup and rig are as a firmware embeds. Each job takes `job_ticks`."""
+        """The default setup and rig are as a firmware embeds. Each job takes `job_ticks`."""
         super().__init__(NativeDevice(memory_bytes))
         self.cables = {port: Cable(limb) for port, limb in enumerate(limbs) if limb}
         self.ticks, self._first_tick = 0, first_tick
@@ -72,7 +72,7 @@ class Prosthesis(DirectDevice):
         if sensor:
             millihertz = round(1000 * sensor.rate_hz)
             own = Sensor((millihertz, FULL_SCALE, sensor.channels, sensor.is_envelope, True))
-        self.native.boot(flash, own, LOW_BATTERY_MV, usual, usual_rig)
+        self.native.boot(flash, own, LOW_BATTERY_MV, default, default_rig)
 
     @property
     def now_s(self) -> float:

@@ -42,7 +42,7 @@ class ServedProsthesis:
         return self.prosthesis.native.link_output()
 
     def _watch(self) -> None:
-        """The wearer follows the prosthesis while that coaches."""
+        """The wearer follows the prosthesis while that guides its wearer."""
         status = self.status = self.prosthesis.native.status()
         cue = status.guidance.cue(status.guided_movement)
         if self._wearer and cue != self._cue:
@@ -82,10 +82,12 @@ def serve(flash_file: Path | None, emg: str, rig_file: Path | None) -> None:
         raise MyoloopError(f"--emg cannot be {quoted(emg)}: use sim, sim:SETTINGS or none.")
     wearer = open_wearer(settings, None, None) if kind == "sim" else None
     sensor = wearer.anatomy if wearer else None
-    usual = prepare(wearer, None, Settings())[0] if wearer else None
+    default = prepare(wearer, None, Settings())[0] if wearer else None
     rig = _emulated_rig(rig_file)
     with flash_in(flash_file) if flash_file else nullcontext(Flash()) as flash:
-        prosthesis = Prosthesis(emulators_of(rig), flash, sensor=sensor, usual=usual, usual_rig=rig)
+        prosthesis = Prosthesis(
+            emulators_of(rig), flash, sensor=sensor, default=default, default_rig=rig
+        )
         served = ServedProsthesis(prosthesis, wearer)
         _serve(served, "A simulated device", flash_file, lambda: explain_state(served.status))
 

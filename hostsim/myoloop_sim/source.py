@@ -8,9 +8,9 @@ from pathlib import Path
 
 from myoloop import Dof, MyoloopError, Source
 from myoloop._internal.base import blamed_on, listed, quoted
-from myoloop._internal.device import MAX_CHANNELS, REST, Values, check_rate, usual_raw_preset
+from myoloop._internal.device import MAX_CHANNELS, REST, Values, check_rate, default_raw_preset
 from myoloop._internal.session import Scene
-from myoloop._internal.training import Gathered, Pacer, cuts_of, read_takes
+from myoloop._internal.training import Gathered, SampleTimer, cuts_of, read_takes
 from myoloop_sim.closed_loop.habits import Habits
 from myoloop_sim.closed_loop.pilot import Pilot
 from myoloop_sim.closed_loop.recorded import RecordedArm
@@ -44,12 +44,12 @@ class LiveWearer(Source):
         self.anatomy = anatomy
         self.rate_hz, self.channels = anatomy.rate_hz, anatomy.channels
         self.full_scale = recorded.full_scale if recorded else FULL_SCALE
-        usual = "envelope" if anatomy.is_envelope else usual_raw_preset(anatomy.rate_hz)
-        self.preset = recorded.preset if recorded else usual
+        default = "envelope" if anatomy.is_envelope else default_raw_preset(anatomy.rate_hz)
+        self.preset = recorded.preset if recorded else default
         self._recorded, self._arm = recorded, recorded or Wearer(anatomy)
         self._habits = habits or Habits()
         self._pilot = Pilot(self._habits, anatomy.seed)
-        self._pacer = Pacer(anatomy.rate_hz, speed)
+        self._timer = SampleTimer(anatomy.rate_hz, speed)
         self._cues: deque[str] = deque()  # a cue may come from another thread
         self._is_cued = self._is_steering = self._is_tested = False
         self._routine = cycle(step for movement in _ROUTINE for step in (REST, movement))
@@ -67,7 +67,7 @@ class LiveWearer(Source):
 
     def use_effort(self, share_of_maximum: float | None) -> None:
         most = self._habits.most_effort
-        self._pilot.usual_effort = share_of_maximum * most if share_of_maximum else 1.0
+        self._pilot.default_effort = share_of_maximum * most if share_of_maximum else 1.0
 
     def see(self, scene: Scene) -> None:
         if scene.target is None:
@@ -79,15 +79,15 @@ class LiveWearer(Source):
         self._pilot.see(scene)
 
     def read(self) -> Values:
-        return self.next_rows(self._pacer.rows_due())
+        return self.next_rows(self._timer.rows_due())
 
     def next_rows(self, rows: int) -> Values:
         if not self._is_cued and self._rows_until_next <= 0:
-            self._arm.intend(next(self._routine), self._pilot.usual_effort)
+            self._arm.intend(next(self._routine), self._pilot.default_effort)
             self._rows_until_next = round(_ROUTINE_S * self.rate_hz)
         self._rows_until_next -= rows
         while self._cues:
-            self._arm.intend(self._cues.popleft(), self._pilot.usual_effort)
+            self._arm.intend(self._cues.popleft(), self._pilot.default_effort)
         if self._is_steering:
             self._arm.exert(self._pilot.efforts(rows / self.rate_hz))
         if self._recorded:
@@ -99,12 +99,12 @@ class LiveWearer(Source):
 
 def open_wearer(argument: str, rate_hz: float | None, channels: int | None) -> LiveWearer:
     settings, _, manifest = argument.partition("takes=")
-    usual = Anatomy()
+    default = Anatomy()
     given = dict(map(_setting, filter(None, settings.split(","))))
     chosen = {
-        "channels": channels or usual.channels,
-        "rate": usual.rate_hz if rate_hz is None else rate_hz,
-        "seed": usual.seed,
+        "channels": channels or default.channels,
+        "rate": default.rate_hz if rate_hz is None else rate_hz,
+        "seed": default.seed,
         "speed": 1.0,
         "envelope": 0,
     } | given

@@ -126,13 +126,15 @@ def make(
     """Build the firmware. The options are for a board that has nothing stored yet."""
     rig = read_rig(rig_file, warn)
     settings = settings_from(Method(), preset, mains, dofs or (), channels, rig.layout)
-    blank, _ = prepare(ELECTRODES, optional_list(movements), settings)
-    if setup_of(blank).device_bytes > BOARD_BYTES:
+    untrained, _ = prepare(ELECTRODES, optional_list(movements), settings)
+    if setup_of(untrained).device_bytes > BOARD_BYTES:
         raise MyoloopError("the board has too little memory for that: use fewer movements.")
-    rig = rig.on_board(blank.dofs)
+    rig = rig.on_board(untrained.dofs)
     if any(limb.baud_rate > HIGHEST_BAUD for limb in rig.limbs):
         raise MyoloopError(f"the board cannot reach the rig's baud: use {HIGHEST_BAUD} or less.")
-    link_all(folder, as_c(default_setup=bytes(setup_of(blank)), default_settings=rig.as_settings()))
+    link_all(
+        folder, as_c(default_setup=bytes(setup_of(untrained)), default_settings=rig.as_settings())
+    )
 
     sizes = sizes_of(folder / "myoloop.elf")
     code, ram = sizes.pop("code"), sum(sizes.values())

@@ -5,8 +5,6 @@
 #include "myoloop/tuning.h"
 
 enum {
-    ML_FIRST_RIG_BYTES = 748, /* as first released */
-    ML_FIRST_TUNING_BYTES = 356,
     ML_FIRST_SETTINGS_BYTES = ML_FIRST_RIG_BYTES + ML_FIRST_TUNING_BYTES,
     ML_ADDED_SETTINGS_BYTES = sizeof(ml_rig) + sizeof(ml_tuning) - ML_FIRST_SETTINGS_BYTES,
 

@@ -14,7 +14,7 @@ from myoloop._device._native import ffi, lib
 from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.explanations import explain_event
 from myoloop._device.feeder import Feeder
-from myoloop._device.link.messages import Event
+from myoloop._device.link.messages import Event, Identity
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.methods import TRAITS
 from myoloop_sim.hands import PtyServer
@@ -83,7 +83,7 @@ def saying(device, change):
         (lambda r: r[:5] + b"\x00" + r[6:], "cannot read a calibration of format 1: upgrade its"),
         (
             lambda r: r[:24] + struct.pack("<I24s", 0b101, b"0.0.9"),
-            "firmware 0.0.9, which lacks rff: upgrade its firmware, or train with ridge or adaptive",
+            "0.0.9, which lacks rff: upgrade its firmware, or train with ridge or adaptive",
         ),
     ],
 )
@@ -105,7 +105,7 @@ def test_a_device_that_does_not_name_its_methods_has_the_first_four():
 def test_commands_read_the_identity_before_they_act(monkeypatch):
     with PtyServer(ServedProsthesis(calibrated())) as server:
         assert f", with {', '.join(TRAITS)}." in myoloop("doctor", "--device", server.port).out
-        monkeypatch.setattr("myoloop._device.link.messages.Identity.link_version", 2)
+        monkeypatch.setattr(Identity, "link_version", 2, raising=False)
         assert "upgrade myoloop" in refusal("control", "pause", "--device", server.port)
         monkeypatch.undo()
         assert "paused" not in myoloop("doctor", "--device", server.port).out

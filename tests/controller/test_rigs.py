@@ -56,7 +56,7 @@ def test_changing_one_digit_leaves_the_others_to_their_own_dofs(tmp_path):
     assert (rig.wrist, rig.source) == (None, f"file:{tmp_path / 'emg.csv'}")
 
 
-def test_a_servo_hand_gets_the_usual_grips_by_its_digits_names_if_it_has_five(tmp_path):
+def test_a_servo_hand_gets_the_default_grips_by_its_digits_names_if_it_has_five(tmp_path):
     def device_with(*names):
         joints = "".join(f"joints.{name}.id = {n}\n" for n, name in enumerate(names, 1))
         (tmp_path / "rig.toml").write_text(BRIDGE + joints)

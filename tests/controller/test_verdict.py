@@ -8,7 +8,7 @@ from myoloop._device.calibration import setup_of
 from myoloop._device.enums import METHODS
 from myoloop._device.movements import directions, parse_movement
 from myoloop_sim.wearer import Wearer
-from support.synthetic import MOVEMENTS, blank, performance, takes_of, trained
+from support.synthetic import MOVEMENTS, performance, takes_of, trained, untrained
 
 
 def verdict_with(change, repetitions=3, **options):
@@ -103,7 +103,7 @@ def test_a_single_repetition_is_usable_and_said_to_be_untested(method):
 
 
 def test_an_untrained_calibration_has_an_empty_verdict():
-    assert blank().verdict == myoloop.Verdict()
+    assert untrained().verdict == myoloop.Verdict()
 
 
 def test_takes_are_numbered_by_repetition_whatever_their_order():

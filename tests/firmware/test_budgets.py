@@ -34,7 +34,7 @@ class Session:
 
     def __init__(self, board, anatomy):
         self.board, self.anatomy, self.phases = board, anatomy, {}
-        self.blank, self.lap = prepare(LiveWearer(anatomy), None, Settings())
+        self.untrained, self.round = prepare(LiveWearer(anatomy), None, Settings())
         self.wearer, self.index, self.dead = Wearer(anatomy), 0, []
         self.moved, self._ticks = set(), 0
 
@@ -44,7 +44,7 @@ class Session:
         rows = self._ticks * rate_hz // 100 - (self._ticks - 1) * rate_hz // 100
         values = self.wearer.emit(rows)
         values[:, self.dead] = 0
-        self.board.send_samples(self.index, setup_of(self.blank).counts(values))
+        self.board.send_samples(self.index, setup_of(self.untrained).counts(values))
         self.index += rows
 
     def perform(self, movement, seconds):
@@ -60,7 +60,7 @@ class Session:
     def take(self, movement):
         self.perform(movement, 0.6)
         span = range(self.index + 41, self.index + 41 + self.anatomy.rate_hz // 2)
-        self.board.open_take(parse_movement(movement, setup_of(self.blank).dofs), span)
+        self.board.open_take(parse_movement(movement, setup_of(self.untrained).dofs), span)
         self.perform(movement, 0.6)
         assert self.board.status().take_windows >= 32
 
@@ -76,10 +76,10 @@ def session(request, images, tmp_path_factory):
     with counted(images / "counting.elf", folder, limbs) as board:
         run = Session(board, Anatomy(*request.param))
         with run.phase("Receiving a calibration"):
-            board.upload(run.blank)
+            board.upload(run.untrained)
         board.before_tick = run.send_samples
         with run.phase("Taking"):
-            for movement in run.lap:
+            for movement in run.round:
                 run.take(movement)
             run.wearer.intend("rest")
         with run.phase("Training"):
@@ -89,7 +89,7 @@ def session(request, images, tmp_path_factory):
             board.save()
         with run.phase("Wearing"):
             limbs[0].place_object(60)
-            for movement in (*run.lap, "flexion+close", "pronation+open", "rest"):
+            for movement in (*run.round, "flexion+close", "pronation+open", "rest"):
                 run.perform(movement, 1)
                 status = board.status()
                 run.moved.add(tuple(np.sign(list(status.intent))))

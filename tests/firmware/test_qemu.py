@@ -19,7 +19,7 @@ from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import cuts_of
 from myoloop._training.flashing import store
 from myoloop._training.settings import Settings
-from myoloop._training.training import blank_for
+from myoloop._training.training import untrained_for
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from support.command import myoloop, refusal
@@ -54,9 +54,9 @@ def test_it_trains_and_decodes_as_the_host_does_bit_for_bit_and_outlives_a_kill(
     hand, wrist = limbs = (AbilityHand(), DynamixelBus([1, 2]))
     host_flash = Flash()
     with twins(images / "qemu.elf", tmp_path, host_flash, limbs) as device:
-        blank = blank_for(cuts_of(takes, 200), 200, Settings(), "")
+        untrained = untrained_for(cuts_of(takes, 200), 200, Settings(), "")
         with device.paused():
-            pulled = train_in(device, blank, takes)
+            pulled = train_in(device, untrained, takes)
             assert bytes(pulled) == bytes(expected)
             store(device, pulled)
         device.restore("current")  # which starts the decoder afresh

@@ -10,7 +10,7 @@ from myoloop._device.platforms.native import NativeDevice
 from myoloop._device.rigs.rig import Rig
 from myoloop_sim.qemu import emulated
 
-USUAL_RIG = Rig().on_board(["flexion", "rotation", "grasp"])
+DEFAULT_RIG = Rig().on_board(["flexion", "rotation", "grasp"])
 PATIENCE_S = 120
 _GET_STATUS = encode(Frame(lib.ML_MSG_GET_STATUS, 1, b""))
 
@@ -29,7 +29,7 @@ class Twins(Device):
         super().__init__("the firmware")
         self._board, self._limbs, self._unread = board, limbs, b""
         self._host = NativeDevice(BOARD_BYTES, is_lock_step=True)
-        self._host.boot(flash, None, 0, None, USUAL_RIG)
+        self._host.boot(flash, None, 0, None, DEFAULT_RIG)
         self.port_bytes = 0
         for end in (board.link, *board.ports):
             end.settimeout(PATIENCE_S)

@@ -10,7 +10,7 @@ from myoloop._device.rigs.rig import Rig
 from myoloop._device.rigs.tuning import DofTuning
 from myoloop_sim.day import judge
 from myoloop_sim.day.day import Day
-from myoloop_sim.day.mishaps import HARDWARE_MISHAPS
+from myoloop_sim.day.injected_faults import HARDWARE_FAULTS
 from myoloop_sim.hands import DynamixelBus
 from support.command import myoloop, refusal
 from support.needs import ROOT
@@ -27,16 +27,16 @@ def test_five_minutes_thick_with_faults_break_no_rule(name, monkeypatch):
     monkeypatch.setattr("myoloop_sim.day.day._MEAN_QUIET_S", 10)
     tally = Day(RIGS[name], seed=len(name), ticks=30_000).live()
     assert +tally.breaches == {}
-    assert (tally.has_wrapped, tally.carried > 3, len(tally.mishaps) > 12) == (True,) * 3
+    assert (tally.has_wrapped, tally.carried > 3, len(tally.injected_faults) > 12) == (True,) * 3
 
 
 @pytest.mark.parametrize("name", ["feetech-hand-and-wrist", "hobby-servo-hand"])
 def test_cheap_servos_break_no_rule_through_every_fault_of_the_hardware(name, monkeypatch):
     monkeypatch.setattr("myoloop_sim.day.day._MEAN_QUIET_S", 2)
-    monkeypatch.setattr("myoloop_sim.day.day._MISHAP_S", (0.05, 1))
+    monkeypatch.setattr("myoloop_sim.day.day._FAULT_S", (0.05, 1))
     tally = Day(read_rig(ROOT / f"rigs/{name}.toml"), seed=1, ticks=9000).live()
     assert +tally.breaches == {}
-    assert (tally.carried > 0, set(HARDWARE_MISHAPS) - set(tally.mishaps)) == (True, set())
+    assert (tally.carried > 0, set(HARDWARE_FAULTS) - set(tally.injected_faults)) == (True, set())
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Calibration with no computer in the host home, and what --keep makes of it."""
+"""Calibration with no computer in the host platform, and what --keep makes of it."""
 
 import csv
 import io
@@ -20,8 +20,8 @@ from support.synthetic import trained
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
-HOME = Path("home")
-BRIEFLY = ("--emg", "sim", "--hand", "sim", "--seconds", 0.01, "--keep", HOME)
+FOLDER = Path("own")
+BRIEFLY = ("--emg", "sim", "--hand", "sim", "--seconds", 0.01, "--keep", FOLDER)
 
 
 def own():
@@ -31,7 +31,7 @@ def own():
 def folder_of(fitting):
     """With the warnings that opening it gave."""
     warnings = []
-    return KeptFolder(HOME, fitting, load(fitting), warnings.append), warnings
+    return KeptFolder(FOLDER, fitting, load(fitting), warnings.append), warnings
 
 
 @pytest.fixture
@@ -50,10 +50,10 @@ def test_a_refresh_is_kept_replayed_and_started_with(factory, fitting):
         bench.run_until(lambda: bench.hand.angles_deg[0] > 60)  # the wearer carries on
 
     before = fitting.read_bytes()
-    done = Bench(factory, script).wear(fitting, "--keep", HOME, "--log", "day.myolog")
+    done = Bench(factory, script).wear(fitting, "--keep", FOLDER, "--log", "day.myolog")
     assert (done.status, fitting.read_bytes()) == (0, before)
     assert "the new calibration is in use.\n" in done.err
-    (path,) = HOME.iterdir()
+    (path,) = FOLDER.iterdir()
     assert (load(path) != load(fitting), load(path).verdict.advice) == (True, ())
 
     replayed = myoloop("replay", "day.myolog")
@@ -73,10 +73,10 @@ def test_restoring_the_fitting_outlasts_a_restart_and_loses_nothing(factory, fit
         bench.run_until(lambda: not bench.status.is_working)
         bench.run(3)
 
-    done = Bench(factory, script).wear(fitting, "--keep", HOME, "--log", "day.myolog")
+    done = Bench(factory, script).wear(fitting, "--keep", FOLDER, "--log", "day.myolog")
     assert "the fitting is in use again" in done.err
     assert folder_of(fitting)[0].calibration == load(fitting)
-    assert load(HOME / "set-aside.myo") == own()
+    assert load(FOLDER / "set-aside.myo") == own()
     assert "is as it was logged" in myoloop("replay", "day.myolog", "--events").err
 
 
@@ -87,9 +87,9 @@ def test_an_aborted_attempt_says_so_and_keeps_the_old_calibration(factory, fitti
         bench.press("release")
         assert not bench.status.is_working
 
-    done = Bench(factory, script).wear(fitting, "--keep", HOME)
+    done = Bench(factory, script).wear(fitting, "--keep", FOLDER)
     assert "gave up at rest: the prosthesis was stopped by a button" in done.err
-    assert (list(HOME.iterdir()), load(kept)) == ([kept], own())
+    assert (list(FOLDER.iterdir()), load(kept)) == ([kept], own())
 
 
 def test_a_new_fitting_takes_over_even_if_it_is_an_earlier_one(fitting, kept):
@@ -98,7 +98,7 @@ def test_a_new_fitting_takes_over_even_if_it_is_an_earlier_one(fitting, kept):
     folder, warnings = folder_of(fitting)
     assert (folder.calibration, "is a new fitting" in warnings[0]) == (trained(), True)
     first.save(fitting)
-    assert (folder_of(fitting)[0].calibration, load(HOME / "set-aside.myo")) == (first, own())
+    assert (folder_of(fitting)[0].calibration, load(FOLDER / "set-aside.myo")) == (first, own())
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_a_damaged_kept_file_gives_way_to_the_fitting(fitting, kept, damage, exp
 
 
 def test_a_folder_that_cannot_be_written_does_not_stop_the_hand(fitting):
-    HOME.write_text("a file")
+    FOLDER.write_text("a file")
     done = myoloop("run", fitting, *BRIEFLY)
     assert (done.status, "warning: a new calibration cannot be kept" in done.err) == (0, True)
 
@@ -138,8 +138,8 @@ def test_a_failing_disk_is_told_once_and_tried_again(fitting, kept, monkeypatch)
     folder, attempts, told, stop = folder_of(fitting)[0], [], [], threading.Event()
     monkeypatch.setattr(persistence, "_RETRY_S", 0.01)
     with HostDevice(own(), [None, None], fitting=load(fitting)) as device:
-        keeper = persistence.Keeper(folder, device, told.append)
-        thread = threading.Thread(target=keeper.keep_until, args=[stop])
+        sync = persistence.FolderSync(folder, device, told.append)
+        thread = threading.Thread(target=sync.keep_until, args=[stop])
         thread.start()
         try:
             with monkeypatch.context() as patch:

@@ -18,7 +18,7 @@ from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.structs import aligned_memory
 from myoloop_sim.wearer import Wearer
 from support.needs import ROOT
-from support.synthetic import blank, performance, takes_of, tampered, trained
+from support.synthetic import performance, takes_of, tampered, trained, untrained
 
 BOARD_RAM_BYTES, BOARD_STACK_BYTES = 112 * 1024, 6 * 1024
 
@@ -49,7 +49,7 @@ def test_every_stored_format_still_opens_decodes_and_retrains(path):
 @pytest.mark.parametrize("channels", [2, 8, 12, 16])
 @pytest.mark.parametrize("dofs", [STANDARD_DOFS, [myoloop.Dof(name, name) for name in "abcdefgh"]])
 def test_a_board_has_room_for_the_default_with_16_movements_and_64_features(channels, dofs):
-    calibration = blank("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")
+    calibration = untrained("hd", 2048, channels, movements=16, dofs=dofs, method="synergy")
     setup = setup_of(calibration)
     assert setup.method.feature_count >= 64
     assert setup.device_bytes <= BOARD_RAM_BYTES - BOARD_STACK_BYTES
@@ -164,7 +164,7 @@ def test_whatever_passes_the_check_decodes_and_trains_within_range(method, edits
 
 
 @given(st.integers(0, 2**32))
-def test_any_recipe_basis_and_bank_are_harmless(seed):
+def test_any_recipe_basis_and_exemplars_are_harmless(seed):
     rng = np.random.default_rng(seed)
 
     def scramble(view):

@@ -13,7 +13,7 @@ from myoloop._device.rigs.rig import Rig
 from support.arm import Arm
 from support.goals import commanded_goals
 from support.needs import ROOT
-from support.synthetic import blank, trained
+from support.synthetic import trained, untrained
 
 
 def test_each_movement_drives_its_own_joints():
@@ -163,7 +163,7 @@ def test_the_gate_says_why_nothing_moves(act, reason):
 
 
 def test_an_untrained_device_holds():
-    arm = Arm(blank())
+    arm = Arm(untrained())
     arm.perform("close")
     assert arm.reason == "untrained"
 
@@ -197,7 +197,7 @@ def test_an_angle_maps_back_to_its_intent_whichever_way_the_joint_turns(intent, 
 
 
 def test_smoothing_averages_and_then_applies_the_dead_zone():
-    calibration = blank("hd", 2048)
+    calibration = untrained("hd", 2048)
     smoother, intent, found = ffi.new("ml_smoother *"), ffi.new("int16_t[8]"), []
     reading = ffi.new("ml_reading *", {"outputs": [16384, -16384, 3000, 8602]})
     for _ in range(7):

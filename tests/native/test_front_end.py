@@ -13,13 +13,13 @@ from myoloop._device.presets import PRESETS
 from myoloop._device.samples import to_counts
 from support import reference
 from support.data import flexemg_trial
-from support.synthetic import blank, performance, trained
+from support.synthetic import performance, trained, untrained
 
 FULL = lib.ML_SAMPLE_MAX
 
 
 def device_envelopes(samples, preset, rate_hz, **settings):
-    calibration = blank(preset, rate_hz, samples.shape[1], **settings)
+    calibration = untrained(preset, rate_hz, samples.shape[1], **settings)
     device, step = VirtualDevice(calibration), setup_of(calibration).step_samples
     counts = to_counts(samples, 0)
     found = [
@@ -109,7 +109,7 @@ def test_full_scale_input_saturates_and_never_wraps(preset, rate_hz):
 
 
 def test_samples_beyond_24_bits_count_as_full_scale():
-    device = VirtualDevice(blank(channels=2))
+    device = VirtualDevice(untrained(channels=2))
     device.feed(0, np.tile(np.array([2**31 - 1, 1 - 2**31], np.int32), (40, 1)))
     assert list(device.levels()) == [FULL * 256] * 2
 

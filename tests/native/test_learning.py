@@ -10,7 +10,7 @@ from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.structs import pack
 from myoloop_sim.wearer import Wearer
-from support.synthetic import blank, performance, takes_of, trained
+from support.synthetic import performance, takes_of, trained, untrained
 
 CLOSE = (0, 1)
 HOUR_S = 3600
@@ -92,7 +92,7 @@ def test_windows_wait_for_a_slow_job_and_then_are_passed_over():
     assert image_of(device.train()).cued_windows == pytest.approx(8, rel=0.01)
 
 
-def test_forgetting_the_lesson_gives_the_first_calibration_back():
+def test_forgetting_the_adaptation_gives_the_first_calibration_back():
     decoder = myoloop.Decoder(trained("rff"))
     decoder.push(performance("open"), "close")
     device = VirtualDevice(decoder.calibration)
@@ -105,7 +105,7 @@ def test_forgetting_the_lesson_gives_the_first_calibration_back():
     [
         (lambda: trained("ridge"), CLOSE, "cannot_learn"),
         (lambda: trained("synergy"), CLOSE, "cannot_learn"),
-        (lambda: blank(method="adaptive"), CLOSE, "cannot_learn"),
+        (lambda: untrained(method="adaptive"), CLOSE, "cannot_learn"),
         (lambda: trained("adaptive"), (0, 1.5), "bad_message"),
         (lambda: trained("adaptive"), (0, 0, 1), "not_recorded"),
         (
@@ -138,7 +138,7 @@ def test_forgetting_what_is_not_there_changes_nothing(kind, label, number):
     assert device.train() == trained()
 
 
-def test_a_faded_movement_weighs_as_little_in_the_sums_and_in_the_bank():
+def test_a_faded_movement_weighs_as_little_in_the_sums_and_in_the_exemplars():
     device, before = VirtualDevice(trained()), image_of(trained()).records[1]
     device.fade(CLOSE, 19)
     device.open_take(CLOSE, range(200, 700))

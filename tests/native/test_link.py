@@ -15,7 +15,7 @@ from myoloop._device.link.refusals import RefusedError
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.samples import to_counts
 from myoloop._device.structs import aligned_memory, pack
-from support.synthetic import blank, performance, trained
+from support.synthetic import performance, trained, untrained
 
 FRAMES = st.builds(Frame, st.integers(0, 255), st.integers(0, 255), st.binary(max_size=60))
 
@@ -74,7 +74,7 @@ def test_scaled_up_counts_still_take_16_bits():
 def test_the_link_gives_the_same_bits_as_a_direct_call():
     counts = to_counts(performance("close", "flexion") * 1.001, setup_of(trained()).scale_log2)
     counts[200:203] = lib.ML_SAMPLE_LOST
-    linked = VirtualDevice(blank())
+    linked = VirtualDevice(untrained())
     linked.upload(trained())
     linked.request(lib.ML_MSG_SUBSCRIBE, pack("ml_msg_subscribe", wants_decisions=1))
     for payload in sample_payloads(0, counts):

@@ -13,7 +13,7 @@ from myoloop_sim.hands.dynamixel_servo import Register
 from myoloop_sim.prosthesis import Prosthesis
 from support.arm import Arm
 from support.goals import commanded_goals
-from support.synthetic import blank, trained
+from support.synthetic import trained, untrained
 
 HEAT = 4
 
@@ -47,7 +47,7 @@ STATES = {
     "none": lambda arm: None,
     "paused": lambda arm: arm.device.pause("on"),
     "calibrating": lambda arm: arm.device.open_take((0, 1), range(10**6)),
-    "untrained": lambda arm: arm.device.upload(blank()),
+    "untrained": lambda arm: arm.device.upload(untrained()),
     "no_calibration": lambda arm: arm.device.request(
         lib.ML_MSG_UPLOAD, bytes([0] * 4 + [9, 0, 0, 0, 1])
     ),

@@ -5,7 +5,7 @@ import pytest
 from myoloop._device.calibration import setup_of
 from myoloop._training.cuts import cuts_of
 from myoloop._training.settings import Method, Settings
-from myoloop._training.training import blank_for
+from myoloop._training.training import untrained_for
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Wearer
 from support.board import calibrated
@@ -23,9 +23,9 @@ class SlowlyFed(Prosthesis):
 @pytest.mark.parametrize("pause", ["on", "for_client"])
 def test_takes_that_are_played_slowly_give_the_same_calibration(pause):
     takes, device = takes_of(Wearer()), SlowlyFed()
-    blank = blank_for(cuts_of(takes, 200), 200, Settings(Method("ridge")), "")
+    untrained = untrained_for(cuts_of(takes, 200), 200, Settings(Method("ridge")), "")
     device.pause(pause)
-    assert train_in(device, blank, takes) == trained()
+    assert train_in(device, untrained, takes) == trained()
 
 
 def test_old_intent_moves_nothing_when_a_clients_pause_ends():

@@ -26,14 +26,14 @@ CURRENT, PREVIOUS, FITTING = "current", "previous", "fitting"
 
 @cache
 def small(number):
-    with patch("myoloop._training.untrained._USUAL_CAPACITY", 2):
+    with patch("myoloop._training.untrained._DEFAULT_CAPACITY", 2):
         takes = takes_of(Wearer(Anatomy(2, seed=number)), ("rest", "close"), 1)
         return myoloop.train(takes, 200, method="ridge")
 
 
-def boot(flash, *limbs, **home):
+def boot(flash, *limbs, **platform):
     flash.restore_power()
-    device = Prosthesis(limbs, flash, memory_bytes=20_000, **home)
+    device = Prosthesis(limbs, flash, memory_bytes=20_000, **platform)
     for _ in range(12):  # by when a hand has answered, or is known to be absent
         device.tick()
     return device

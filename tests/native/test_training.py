@@ -14,7 +14,7 @@ from myoloop._device.structs import pack
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial
-from support.synthetic import blank, performance, takes_of, tampered, trained
+from support.synthetic import performance, takes_of, tampered, trained, untrained
 
 REST, CLOSE = (0, 0, 0, 0), (0, 0, 0, 1)
 
@@ -71,19 +71,19 @@ def test_duplicate_dead_and_lopsided_channels_still_match_float64():
     assert distance_from_float64(takes, spoil(performance("close", "open")), 200, "myo") < 0.002
 
 
-def test_the_bank_is_spread_evenly_over_every_window():
+def test_the_exemplars_is_spread_evenly_over_every_window():
     swell = np.repeat(np.arange(1000, 2000), 8)[:, None] * [1.0]
     takes = [myoloop.Take("close", swell), myoloop.Take("rest", swell[:80] / 100)]
     calibration = myoloop.train(takes, 200, preset="myo")
     record = lib.ml_calibration_movement(image_of(calibration)._view, 0)
-    banked = [lib.ml_bank_amplitude(cell.amplitude) for cell in record.bank[0:32]]
-    edges = [1000, *sorted(np.multiply(banked, setup_of(calibration).amplitude_unit)), 2000]
+    exemplars = [lib.ml_bank_amplitude(cell.amplitude) for cell in record.bank[0:32]]
+    edges = [1000, *sorted(np.multiply(exemplars, setup_of(calibration).amplitude_unit)), 2000]
     assert record.head.bank_count == 32
     assert 0 < np.diff(edges).min() < np.diff(edges).max() < 2 * 1000 / 32
 
 
 def device_shown(*labels):
-    device, wearer = VirtualDevice(blank()), Wearer()
+    device, wearer = VirtualDevice(untrained()), Wearer()
     for i, label in enumerate(labels):
         device.open_take(label, range(200 * i, 200 * (i + 1)))
         device.feed(200 * i, to_counts(wearer.perform("close" if any(label) else "rest", 1), 0))
@@ -107,7 +107,7 @@ def test_too_few_takes_are_refused_and_kept(labels, error):
 
 
 def test_the_device_refuses_a_signal_of_zeros():
-    device = VirtualDevice(blank())
+    device = VirtualDevice(untrained())
     for i, label in enumerate((REST, CLOSE)):
         device.open_take(label, range(100 * i, 100 * (i + 1)))
         device.feed(100 * i, np.zeros((100, 8), np.int32))
@@ -116,7 +116,7 @@ def test_the_device_refuses_a_signal_of_zeros():
 
 
 def test_a_take_keeps_only_whole_clean_windows_within_its_span():
-    device, counts = VirtualDevice(blank()), to_counts(performance("close", seconds=3), 0)
+    device, counts = VirtualDevice(untrained()), to_counts(performance("close", seconds=3), 0)
     counts[300:320] = lib.ML_SAMPLE_LOST
     device.open_take(CLOSE, range(101, 499))
     device.feed(0, counts)

@@ -17,14 +17,14 @@ from support.synthetic import trained
 class Arm:
     """In position mode, unless it is given a rig."""
 
-    def __init__(self, calibration=None, rig=None, hand_deg=15.0, **home):
+    def __init__(self, calibration=None, rig=None, hand_deg=15.0, **platform):
         self.calibration = calibration or trained()
         self.wearer = Wearer(Anatomy(self.calibration.channels, self.calibration.rate_hz))
         self.rig = (rig or Rig(mode="position")).completed(self.calibration.dofs, "sim", "sim")
         self.hand, self.wrist = emulators_of(self.rig)
         if isinstance(self.hand, AbilityHand):
             self.hand = AbilityHand(start_deg=hand_deg)
-        self.device = Prosthesis([self.hand, self.wrist], **home)
+        self.device = Prosthesis([self.hand, self.wrist], **platform)
         self.cables = self.device.cables
         self.device.native.load(self.calibration)
         self.device.use_rig(self.rig)

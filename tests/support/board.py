@@ -6,8 +6,8 @@ from myoloop_sim.serving import ServedProsthesis
 from support.synthetic import trained
 
 
-def calibrated(*limbs, **home):
-    device = Prosthesis(limbs, **home)
+def calibrated(*limbs, **platform):
+    device = Prosthesis(limbs, **platform)
     device.native.load(trained())
     return device
 

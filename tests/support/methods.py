@@ -1,6 +1,6 @@
 """Every method in float64, from samples to raw output, as docs/methods.md describes them.
 
-They share only the random numbers and the choice of banked windows with the device. Nothing is
+They share only the random numbers and the choice of exemplar windows with the device. Nothing is
 rounded as the device rounds it.
 """
 
@@ -32,7 +32,7 @@ def amplitudes(windows):
     return np.sqrt(windows[..., 0, :])
 
 
-def banked(windows):
+def exemplars(windows):
     keys = [(n + 1) * 40503 % 65536 for n in range(len(windows))]
     slots = list(range(min(32, len(windows))))
     for n in range(32, len(windows)):
@@ -51,7 +51,7 @@ class Training:
 
     def __init__(self, windows, at_once=1, alphas=None):
         self.windows, self.at_once = windows, at_once
-        self.banks = {label: banked(found) for label, found in windows.items()}
+        self.banks = {label: exemplars(found) for label, found in windows.items()}
         self.alphas = alphas or (lambda label: [PAPER_ALPHAS[len(parts_of(label))]] * 4)
         self.lowest, self.highest = np.min(list(windows), axis=0), np.max(list(windows), axis=0)
         labels = (label[::-1] for label in product((0, 1, -1), repeat=len(self.lowest)))
@@ -87,17 +87,19 @@ class Regression:
         inputs = features(inputs)
         self.gram = inputs.T @ inputs + penalty(inputs) * np.eye(inputs.shape[1])
         self.cross = inputs.T @ labels
-        self.lesson_gram, self.lesson_cross = 0 * self.gram, 0 * self.cross
+        self.adaptation_gram, self.adaptation_cross = 0 * self.gram, 0 * self.cross
         self.training, self.features, self.kept = training, features, 1 - 1 / memory_updates
 
     def raw(self, windows):
-        weights = np.linalg.solve(self.gram + self.lesson_gram, self.cross + self.lesson_cross)
+        weights = np.linalg.solve(
+            self.gram + self.adaptation_gram, self.cross + self.adaptation_cross
+        )
         return self.training.clip(self.features(amplitudes(windows)) @ weights)
 
     def learn(self, window, target):
         inputs = self.features(amplitudes(window[None]))[0]
-        self.lesson_gram = self.kept * self.lesson_gram + np.outer(inputs, inputs)
-        self.lesson_cross = self.kept * self.lesson_cross + np.outer(inputs, target)
+        self.adaptation_gram = self.kept * self.adaptation_gram + np.outer(inputs, inputs)
+        self.adaptation_cross = self.kept * self.adaptation_cross + np.outer(inputs, target)
 
 
 def ridge(training, memory_updates=np.inf):

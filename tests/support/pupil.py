@@ -18,19 +18,23 @@ SECOND_HOLD_S = {"refresh": 2.5, "calibrate": 4.5, "restore": 6.5}
 _BLOCK_TICKS = 10
 
 
-def usual_blank(settings=None):
+def default_untrained(settings=None):
     return prepare(LiveWearer(Anatomy()), None, settings or Settings())[0]
 
 
 class Pupil:
     """Sees only the emulated joints, and never asks the device what it is showing."""
 
-    def __init__(self, calibration=None, wearer=None, sector_bytes=SECTOR_BYTES, **home):
+    def __init__(self, calibration=None, wearer=None, sector_bytes=SECTOR_BYTES, **platform):
         self.wearer = wearer or Wearer()
         self.rig = Rig().on_board(DOFS)
         self.hand, self.wrist = emulators_of(self.rig)
         self.flash = Flash(bytearray(b"\xff" * 2 * sector_bytes))
-        self._home = {"sensor": self.wearer.anatomy, "job_ticks": 30, "usual_rig": self.rig} | home
+        self._platform = {
+            "sensor": self.wearer.anatomy,
+            "job_ticks": 30,
+            "default_rig": self.rig,
+        } | platform
         self.answer = lambda seen: seen  # what the wearer does on seeing a movement
         self.seen = ["rest"]
         self.sounds = []  # for each tick, whether the buzzer sounded
@@ -44,7 +48,7 @@ class Pupil:
     def switch_on(self):
         ticks = self.device.ticks if self.device else 0  # the limbs' clocks run on
         self.device = Prosthesis(
-            [self.hand, self.wrist], self.flash, first_tick=-ticks, **self._home
+            [self.hand, self.wrist], self.flash, first_tick=-ticks, **self._platform
         )
         self.device.ticks = ticks
         for _ in range(30):
@@ -68,8 +72,8 @@ class Pupil:
 
     def tick(self):
         if not self._rows:
-            is_coached = self.status.reason == "coaching"
-            if self.seen[-1] != (seen := self._look() if is_coached else "rest"):
+            is_guided = self.status.reason == "coaching"
+            if self.seen[-1] != (seen := self._look() if is_guided else "rest"):
                 self.seen.append(seen)
                 self.wearer.intend(self.answer(seen))
             rows = self.wearer.emit(round(_BLOCK_TICKS * TICK_S * self.wearer.anatomy.rate_hz))

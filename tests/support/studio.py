@@ -7,7 +7,7 @@ from myoloop import open_source, plan
 from myoloop._device.platforms.virtual import roomy_device
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import Rig
-from myoloop._studio.platform import Home
+from myoloop._studio.platform import Platform
 from myoloop._studio.records import Records
 from myoloop._studio.studio import Studio
 from myoloop._studio.tuner import Tuner
@@ -31,7 +31,7 @@ class Board(Prosthesis):
 
     def __init__(self):
         rig = Rig().on_board(["grasp", "flexion"])
-        super().__init__(emulators_of(rig), Flash(), usual_rig=rig)
+        super().__init__(emulators_of(rig), Flash(), default_rig=rig)
         self.upload(trained())
 
     def send_samples(self, first_index, rows):
@@ -50,10 +50,10 @@ class Desk:
             device or roomy_device(),
             source or open_source("sim:speed=1e6"),
         )
-        home = Home(self.device, "a test's", is_worn=device is not None)
-        tuner = Tuner(home, read_rig(rig_file), rig_file, is_papers=chosen.paper is not None)
+        platform = Platform(self.device, "a test's", is_worn=device is not None)
+        tuner = Tuner(platform, read_rig(rig_file), rig_file, is_papers=chosen.paper is not None)
         records = Records(folder / "fittings", "", "sim", True, "right")
-        self.studio = Studio(self.source, home, chosen, tuner, records)
+        self.studio = Studio(self.source, platform, chosen, tuner, records)
         self.controls = self.studio.controls
         self.controls._clock = lambda: 0.0
         self.controls.seen()

@@ -10,7 +10,7 @@ from myoloop._device.movements import STANDARD_DOFS
 from myoloop._device.structs import aligned_memory
 from myoloop._training.cuts import cuts_of
 from myoloop._training.settings import Method, Settings
-from myoloop._training.untrained import Signal, blank_calibration
+from myoloop._training.untrained import Signal, untrained_calibration
 from myoloop._training.updating import Change, update_in
 from myoloop_sim.wearer import Anatomy, Wearer
 
@@ -37,7 +37,7 @@ def performance(*movements, seconds=1.5, **anatomy):
     return np.concatenate([wearer.perform(movement, seconds) for movement in movements])
 
 
-def blank(
+def untrained(
     preset="myo",
     rate_hz=200,
     channels=8,
@@ -48,7 +48,7 @@ def blank(
 ):
     """An untrained calibration whose samples are plain counts."""
     signal = Signal(rate_hz, channels, lib.ML_SAMPLE_MAX + 1, preset)
-    return blank_calibration(signal, dofs, movements, Settings(Method(method), **settings))
+    return untrained_calibration(signal, dofs, movements, Settings(Method(method), **settings))
 
 
 def tampered(calibration, change):

@@ -19,12 +19,12 @@ def control(
 ) -> None:
     """Press a device's buttons, choose its grip, or have it calibrate."""
     from myoloop._device.platforms.remote import SerialDevice
-    from myoloop._session.calibrating.prosthesis_guided import coach
+    from myoloop._session.calibrating.prosthesis_guided import guide_wearer
     from myoloop._session.wearing.actions import GUIDED_TASKS, act
 
     with SerialDevice(port) as device:
         if task := GUIDED_TASKS.get(action.lower()):
-            for line in coach(device, task):
+            for line in guide_wearer(device, task):
                 say(line)
             say(f"Stored the new calibration in {device.name}.")
         else:

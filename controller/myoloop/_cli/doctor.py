@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from myoloop._device.rigs.rig import Rig
     from myoloop._session.doctor.finding import Finding
 
-_USUAL_DOFS = ("flexion", "rotation", "grasp")
+_DEFAULT_DOFS = ("flexion", "rotation", "grasp")
 
 
 def doctor(
@@ -43,7 +43,7 @@ def doctor(
             raise MyoloopError("a device has its own rig: give --device or a hand, not both.")
         named = [joint.dof for limb in rig.limbs for joint in limb.joints if joint.dof]
         rig = rig.completed(
-            calibration.dofs if calibration else (*_USUAL_DOFS, *named), hand, wrist
+            calibration.dofs if calibration else (*_DEFAULT_DOFS, *named), hand, wrist
         )
     if jog and not (port or rig.limbs):
         raise MyoloopError("there is nothing to jog: give --hand, --wrist, --rig or --device.")

@@ -71,12 +71,12 @@ def guide(
 ) -> list["Take"]:
     """Unless the takes must be kept, a disk that fails does not waste the wearer's effort."""
     from myoloop._cli.screen import Screen
-    from myoloop._cli.views import fitting_view
+    from myoloop._cli.views import take_view
     from myoloop._io.capture.folder import MANIFEST, TakeFolder
     from myoloop._session.calibrating.guide import Guide, Progress
 
     def show(progress: Progress) -> None:
-        screen.show(*fitting_view(progress))
+        screen.show(*take_view(progress))
         for news in source.news():
             screen.say(sentence(news))
         if flow.device:

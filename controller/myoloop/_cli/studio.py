@@ -14,7 +14,7 @@ from myoloop._cli.training_options import Chosen, training_options
 
 if TYPE_CHECKING:
     from myoloop._session.trials.plan import Plan
-    from myoloop._studio.platform import Home
+    from myoloop._studio.platform import Platform
 
 
 @option_group(training_options)
@@ -48,7 +48,7 @@ def studio(
     from myoloop._base.files import check_folder_writable
     from myoloop._device.calibration import load_trained
     from myoloop._session.trials.plan import plan_with
-    from myoloop._studio.platform import open_home
+    from myoloop._studio.platform import open_platform
     from myoloop._studio.records import Records
     from myoloop._studio.server import listen, serving
     from myoloop._studio.studio import Studio
@@ -62,15 +62,17 @@ def studio(
     with ExitStack() as stack:
         listener = stack.enter_context(listen(web_port))
         driven = [*plan.dofs, *(calibration.dofs if calibration else ())]
-        home = stack.enter_context(open_home(port, rig, driven, hand, wrist))
-        name = emg or rig.source or _usual_source(home, plan)
+        platform = stack.enter_context(open_platform(port, rig, driven, hand, wrist))
+        name = emg or rig.source or _default_source(platform, plan)
         rate = calibration.rate_hz if calibration else chosen.rate_hz
         width = calibration.channels if calibration else None
-        source = stack.enter_context(connected(name, rate, width, home.device if port else None))
-        tuner = Tuner(home, rig, chosen.rig_file, is_papers=plan.paper is not None)
+        source = stack.enter_context(
+            connected(name, rate, width, platform.device if port else None)
+        )
+        tuner = Tuner(platform, rig, chosen.rig_file, is_papers=plan.paper is not None)
         records = Records(folder, "", name, source.is_simulated, rig.side)
         studio = stack.enter_context(
-            closing(Studio(source, home, plan, tuner, records, not no_takes))
+            closing(Studio(source, platform, plan, tuner, records, not no_takes))
         )
         if calibration:
             with blamed_on(cal):
@@ -85,7 +87,7 @@ def studio(
                 studio.step()
 
 
-def _usual_source(home: "Home", plan: "Plan") -> str:
-    if home.device.identity.sensor.channels:
+def _default_source(platform: "Platform", plan: "Plan") -> str:
+    if platform.device.identity.sensor.channels:
         return "device"
     return f"sim:{plan.paper.simulated_signal}" if plan.paper else "sim"

@@ -10,11 +10,11 @@ from myoloop._session.calibrating.guide import Progress
 from myoloop._session.wearing.snapshot import JointView, Snapshot
 
 _FULL_LEVEL = 30  # times the level at rest, on a logarithmic bar
-_COACHING = {
+_GUIDED_STEPS = {
     "preparing": "getting ready",
-    "relaxing": "lap {lap}: relax; next is {movement}",
-    "showing": "lap {lap}: make {movement}",
-    "taking": "lap {lap}: hold {movement}",
+    "relaxing": "round {round}: relax; next is {movement}",
+    "showing": "round {round}: make {movement}",
+    "taking": "round {round}: hold {movement}",
     "training": "training; relax",
     "parking": "opening the hand",
     "storing": "storing",
@@ -22,7 +22,7 @@ _COACHING = {
 }
 
 
-def fitting_view(progress: Progress) -> tuple[str, list[str]]:
+def take_view(progress: Progress) -> tuple[str, list[str]]:
     movement, seconds = progress.movement, max(1, math.ceil(progress.left_s))
     again = " again, since too little was kept," if progress.is_repeat else ""
     if progress.phase == "lost":
@@ -61,7 +61,7 @@ def wearing_view(snapshot: Snapshot) -> tuple[str, list[str]]:
 def _headline(snapshot: Snapshot) -> str:
     status, now = snapshot.status, snapshot.status.guidance
     if now.phase != "idle" and status.reason != "released":
-        words = _COACHING[now.phase].format(lap=now.round, movement=status.guided_movement)
+        words = _GUIDED_STEPS[now.phase].format(round=now.round, movement=status.guided_movement)
         return f"calibrating: {words}"
     if not status.reason and (movements := dict.fromkeys(snapshot.takeovers.values())):
         return f"{status.state}; held until you take over with: {', '.join(movements)}"

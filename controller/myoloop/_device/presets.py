@@ -110,10 +110,10 @@ def choose_preset(recordings: Sequence[Values], rate_hz: float) -> str:
         if 2 * is_envelope.sum() >= max(1, (rise > 0).sum()):
             return "envelope"
         is_offset = bool(((np.abs(floor + ceiling) / 2 > 2 * quiet) & (quiet > 0)).any())
-    return usual_raw_preset(rate_hz, is_offset)
+    return default_raw_preset(rate_hz, is_offset)
 
 
-def usual_raw_preset(rate_hz: float, is_offset: bool = False) -> str:
+def default_raw_preset(rate_hz: float, is_offset: bool = False) -> str:
     if rate_hz >= _HD_FROM_HZ:
         return "hd"
     return "myo-filtered" if is_offset else "myo"

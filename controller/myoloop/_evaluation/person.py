@@ -17,7 +17,7 @@ from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import Cut, check_windows, cuts_of, play, stretches
 from myoloop._training.settings import Method, Settings
 from myoloop._training.takes import Take
-from myoloop._training.training import blank_for
+from myoloop._training.training import untrained_for
 
 Table = NDArray[np.float64]  # a row for each window
 Picks = tuple[int, ...] | None
@@ -30,9 +30,9 @@ class Person:
         self.name, self.cuts = name, cuts_of(takes, rate_hz)
         self._rate_hz = rate_hz
         settings = replace(settings, method=Method("ridge"))
-        self.blank = blank_for(self.cuts, rate_hz, settings, name)
-        self.settings = replace(settings, preset=self.blank.preset)
-        self.labels = {cut: cut.label(setup_of(self.blank).dofs) for cut in self.cuts}
+        self.untrained = untrained_for(self.cuts, rate_hz, settings, name)
+        self.settings = replace(settings, preset=self.untrained.preset)
+        self.labels = {cut: cut.label(setup_of(self.untrained).dofs) for cut in self.cuts}
         self._folds = self._assign_folds(most_folds)
         self.fold_count = len(set(self._folds.values()))
         self._recorded: dict[tuple[int | None, bool, Picks], Calibration] = {}
@@ -68,7 +68,7 @@ class Person:
     @property
     def untested_movements(self) -> list[str]:
         labels = dict.fromkeys(self.labels[cut] for cut in self.cuts if cut not in self._folds)
-        return [name_movement(label, setup_of(self.blank).dofs) for label in labels]
+        return [name_movement(label, setup_of(self.untrained).dofs) for label in labels]
 
     def tested_in(self, fold: int) -> list[Cut]:
         return [cut for cut in self.cuts if self._folds.get(cut) == fold]
@@ -83,22 +83,22 @@ class Person:
         """A ridge calibration of a fold's training takes, from which any method can train."""
         key = (fold, with_combinations, picks)
         if key not in self._recorded:
-            blank = self.blank
+            untrained = self.untrained
             if picks:
                 settings = replace(self.settings, picks=picks)
-                blank = blank_for(self.cuts, self._rate_hz, settings, self.name)
+                untrained = untrained_for(self.cuts, self._rate_hz, settings, self.name)
             cuts = [
                 c for c in self.trained_in(fold) if with_combinations or not self.is_combination(c)
             ]
-            device = VirtualDevice(blank)
-            play(device, blank, cuts)
+            device = VirtualDevice(untrained)
+            play(device, untrained, cuts)
             with blamed_on(self.name):
                 self._recorded[key] = device.train()
         return self._recorded[key]
 
     def amplitudes(self, cut: Cut, picks: Picks = None) -> Table:
         """Of its clean windows, in the source's unit."""
-        used = self.blank.used_channels
+        used = self.untrained.used_channels
         return self._amplitudes[cut][:, [used.index(channel) for channel in picks or used]]
 
     @cached_property

@@ -26,7 +26,9 @@ def score(person: Person, outputs: Sequence[tuple[Cut, Table]]) -> Scores:
     is_right = (directions(predicted) == labels).all(axis=1)
     groups = {ALL: dofs_moved >= 0, SINGLES: dofs_moved == 1, COMBINATIONS: dofs_moved > 1}
     for label in dict.fromkeys(person.labels.values()):
-        groups[name_movement(label, setup_of(person.blank).dofs)] = (labels == label).all(axis=1)
+        groups[name_movement(label, setup_of(person.untrained).dofs)] = (labels == label).all(
+            axis=1
+        )
 
     scores: Scores = {}
     if variance := labels.var(axis=0).sum():

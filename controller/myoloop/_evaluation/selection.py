@@ -59,19 +59,19 @@ def choose(
         chosen, errors = _search(units, selection.count, _splits(person, fold, with_combinations))
     else:
         chosen = _spread_evenly(_disjoint(units), selection.count, person)
-    return Chosen(tuple(person.blank.used_channels[i] for i in chosen), tuple(errors))
+    return Chosen(tuple(person.untrained.used_channels[i] for i in chosen), tuple(errors))
 
 
 def _spread_evenly(units: list[Unit], count: int, person: Person) -> list[int]:
     """A grid gets those nearest to a golden-ratio lattice: every nth would be a single column."""
-    columns, channels = person.settings.layout.columns, person.blank.used_channels
+    columns, channels = person.settings.layout.columns, person.untrained.used_channels
     shares = (np.arange(count) + 0.5) / count
     if columns == 1:
         return [i for share in shares for i in units[int(share * len(units))]]
     places = {unit: np.mean([divmod(channels[i], columns) for i in unit], axis=0) for unit in units}
     lattice = np.column_stack([shares, shares * count * _GOLDEN_RATIO % 1])
     chosen: list[int] = []
-    for point in lattice * [person.blank.channels // columns, columns] - 0.5:
+    for point in lattice * [person.untrained.channels // columns, columns] - 0.5:
         nearest = min(places, key=lambda unit: math.dist(places[unit], point))
         del places[nearest]
         chosen += nearest
@@ -79,7 +79,7 @@ def _spread_evenly(units: list[Unit], count: int, person: Person) -> list[int]:
 
 
 def _units(person: Person, is_paired: bool) -> list[Unit]:
-    neighbours = setup_of(person.blank).neighbours
+    neighbours = setup_of(person.untrained).neighbours
     if is_paired:
         return [(i, neighbour) for i, neighbour in enumerate(neighbours) if i != neighbour]
     return [(i,) for i in range(len(neighbours))]

@@ -29,7 +29,7 @@ SIGMA_GRID = tuple(n / 100 for n in (*range(5, 100, 5), *range(100, 300, 10), *r
 @dataclass(frozen=True)
 class Plan:
     methods: Sequence[str]
-    training_sets: Sequence[str] | None = None  # None is the usual ones that the takes allow
+    training_sets: Sequence[str] | None = None  # None is the default ones that the takes allow
     sigma: float | None = None
     searches_sigma: bool = False
     selections: Sequence[Selection] = ()

@@ -1,6 +1,6 @@
 """The papers' comparison: a Gaussian support vector regression for each DOF. It cannot be worn.
 
-It is given the very windows that rff trains on: the banked ones, and those that LET makes up.
+It is given the very windows that rff trains on: the exemplar windows, and those that LET makes up.
 """
 
 from collections.abc import Callable

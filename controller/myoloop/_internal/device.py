@@ -14,10 +14,10 @@ from myoloop._device.limits import (
 )
 from myoloop._device.link.messages import PortStatus, Sensor
 from myoloop._device.movements import REST, STANDARD_DOFS, known_dofs, name_movement
-from myoloop._device.platforms.host import PRIORITY_REMEDY, HostDevice, Tracing, has_host_home
+from myoloop._device.platforms.host import PRIORITY_REMEDY, HostDevice, Tracing, has_host_platform
 from myoloop._device.platforms.native import DECISION, NativeDevice
 from myoloop._device.platforms.virtual import DirectDevice, VirtualDevice
-from myoloop._device.presets import choose_preset, usual_raw_preset
+from myoloop._device.presets import choose_preset, default_raw_preset
 from myoloop._device.rigs.device_rig import DeviceRig
 from myoloop._device.rigs.reader import read_rig
 from myoloop._device.rigs.rig import EMULATED, ROLES, SERVO_JOINTS, Limb, Rig

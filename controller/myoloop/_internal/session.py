@@ -2,7 +2,7 @@
 
 from myoloop._cli.run import announce
 from myoloop._cli.screen import REFRESH_S, Screen, bar
-from myoloop._cli.views import fitting_view, summary, wearing_view
+from myoloop._cli.views import summary, take_view, wearing_view
 from myoloop._session.calibrating.flow import NewCalibration
 from myoloop._session.calibrating.guide import Guide, Progress
 from myoloop._session.reports.columns import measure_rows

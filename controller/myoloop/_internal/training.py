@@ -2,7 +2,7 @@
 
 from myoloop._io.recordings import Reading, kanoga
 from myoloop._io.recordings.listing import Listing
-from myoloop._io.sources.sample_timer import Pacer
+from myoloop._io.sources.sample_timer import SampleTimer
 from myoloop._training.cuts import Cut, cuts_of
 from myoloop._training.methods import DEFAULT_METHOD
 from myoloop._training.settings import Settings

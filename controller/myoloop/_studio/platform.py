@@ -1,4 +1,4 @@
-"""The device that the studio works with, in whichever home."""
+"""The device that the studio works with, in whichever platform."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +15,7 @@ from myoloop._session.wearing.limbs import Limbs
 
 
 @dataclass(frozen=True)
-class Home:
+class Platform:
     device: Device
     description: str
     is_worn: bool = False  # it goes on after the studio, with what it has stored
@@ -23,19 +23,19 @@ class Home:
 
 
 @contextmanager
-def open_home(
+def open_platform(
     port: str | None, rig: Rig, dofs: Sequence[str], hand: str | None, wrist: str | None
-) -> Iterator[Home]:
+) -> Iterator[Platform]:
     if port:
         if hand or wrist:
             raise MyoloopError("a device has its own rig: give --device or a hand, not both.")
         with SerialDevice(port) as remote:
-            yield Home(remote, remote.name, is_worn=True)
+            yield Platform(remote, remote.name, is_worn=True)
         return
     choices = [own or limb for own, limb in ((hand, rig.hand), (wrist, rig.wrist))]
     is_default = not any(choices)
     if sys.platform != "linux" if is_default else all(c in (None, "none") for c in choices):
-        yield Home(roomy_device(), "no hand")
+        yield Platform(roomy_device(), "no hand")
         return
     rig = rig.on_board([*dofs, *SERVO_JOINTS]) if is_default else rig.completed(dofs, hand, wrist)
     with Limbs(rig) as limbs, HostDevice(None, limbs.fds) as host:
@@ -49,4 +49,4 @@ def open_home(
             else f"the {limb.role} on {limb.port}"
             for limb in rig.limbs
         )
-        yield Home(host, listed(names, "and"), tend=lambda: limbs.reopen_failed(host))
+        yield Platform(host, listed(names, "and"), tend=lambda: limbs.reopen_failed(host))

@@ -15,11 +15,11 @@ from myoloop._device.samples import Values
 from myoloop._io.sources.source import Source
 from myoloop._session.calibrating.guide import TakeError
 from myoloop._session.trials.loop import Loop
-from myoloop._session.trials.scene import Onlooker, PauseError, Scene
+from myoloop._session.trials.scene import Observer, PauseError, Scene
 from myoloop._studio import views
 from myoloop._studio.controls import Controls
 from myoloop._studio.meter import Meter
-from myoloop._studio.platform import Home
+from myoloop._studio.platform import Platform
 
 FRAME_S = 1 / 40
 _NEWS_EVENTS: tuple[EventKind, ...] = (
@@ -38,17 +38,21 @@ class CancelledError(Exception):
     pass
 
 
-class Screen(Onlooker):
+class Screen(Observer):
     def __init__(
-        self, source: Source, home: Home, controls: Controls, complain: Callable[[str], None]
+        self,
+        source: Source,
+        platform: Platform,
+        controls: Controls,
+        complain: Callable[[str], None],
     ) -> None:
-        self._home, self._controls, self._complain = home, controls, complain
-        self._meter, self._driven = Meter(source), home.device.rig().driven_dofs
+        self._platform, self._controls, self._complain = platform, controls, complain
+        self._meter, self._driven = Meter(source), platform.device.rig().driven_dofs
         self._news: deque[str] = deque(maxlen=_KEPT_NEWS)
         self._drawn_s = self._heard_s = 0.0
         self._is_answering = True
         self._silent_since_s: float | None = None
-        self.loop = Loop(source, home.device, self)
+        self.loop = Loop(source, platform.device, self)
         self.scene: Scene | None = None
         self.frame: views.View = {}
         self.draw()
@@ -68,7 +72,7 @@ class Screen(Onlooker):
         elif self._silent_since_s is None:
             self._silent_since_s = now_s
         if now_s - self._drawn_s >= FRAME_S:
-            self._home.tend()
+            self._platform.tend()
             self.draw()
         self._controls.enforce(self.loop.status.pause)
         self._controls.watch()
@@ -86,7 +90,7 @@ class Screen(Onlooker):
     def look_without_samples(self) -> None:
         """After a failure. The last frame would mislead, and an unasked device would resume."""
         try:
-            self.loop.status = self._home.device.status()
+            self.loop.status = self._platform.device.status()
             self._controls.enforce(self.loop.status.pause)
             self._controls.watch()
             if not self._is_answering:
@@ -108,7 +112,7 @@ class Screen(Onlooker):
             self._complain("")
 
     def draw(self) -> None:
-        loop, events, self._drawn_s = self.loop, self._home.device.events, time.monotonic()
+        loop, events, self._drawn_s = self.loop, self._platform.device.events, time.monotonic()
         news = list(loop.source.news())
         while events:
             if (event := events.popleft()).kind in _NEWS_EVENTS:

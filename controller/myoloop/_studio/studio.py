@@ -21,7 +21,7 @@ from myoloop._session.trials.testing import reachable, run_test
 from myoloop._session.trials.trial import Trial
 from myoloop._studio import views
 from myoloop._studio.controls import Controls, Order
-from myoloop._studio.platform import Home
+from myoloop._studio.platform import Platform
 from myoloop._studio.records import Records
 from myoloop._studio.screen import CancelledError, Screen
 from myoloop._studio.tuner import Tuner
@@ -38,17 +38,17 @@ class Studio:
     def __init__(
         self,
         source: Source,
-        home: Home,
+        platform: Platform,
         plan: Plan,
         tuner: Tuner,
         records: Records,
         keeps_takes: bool = True,
     ) -> None:
-        self._home, self._tuner, self._keeps_takes = home, tuner, keeps_takes
+        self._platform, self._tuner, self._keeps_takes = platform, tuner, keeps_takes
         self._first_plan = self._plan = plan
-        self.records, self.controls = records, Controls(home.device)
-        self._worn = Worn(home.device) if home.is_worn else None
-        self.screen = Screen(source, home, self.controls, self.complain)
+        self.records, self.controls = records, Controls(platform.device)
+        self._worn = Worn(platform.device) if platform.is_worn else None
+        self.screen = Screen(source, platform, self.controls, self.complain)
         self._loop = self.screen.loop
         self._calibrator: Calibrator | None = None  # that made the calibration in use
         self._notice = {"text": "", "is_problem": False}
@@ -277,8 +277,8 @@ class Studio:
             "wearer": {"name": records.wearer, "side": records.side, "notes": records.notes},
             "source": f"{records.source}, {channels} at {source.rate_hz:g} Hz",
             "is_simulated": source.is_simulated,
-            "home": self._home.description,
-            "can_store": self._home.is_worn,
+            "platform": self._platform.description,
+            "can_store": self._platform.is_worn,
             "plan": views.plan_view(self._plan),
             "calibration": calibration and views.calibration_view(calibration, self._calibrator),
             "tunings": self._tuner.of(calibration.dofs if calibration else ()),

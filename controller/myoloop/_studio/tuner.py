@@ -14,22 +14,24 @@ from myoloop._device.limits import MAX_DOFS
 from myoloop._device.rigs.reader import rig_table
 from myoloop._device.rigs.rig import Rig
 from myoloop._device.rigs.tuning import DofTuning, Tuning, read_tunings
-from myoloop._studio.platform import Home
+from myoloop._studio.platform import Platform
 
 
 class Tuner:
-    def __init__(self, home: Home, rig: Rig, rig_file: Path | None, is_papers: bool) -> None:
-        self._device, self._is_papers = home.device, is_papers
+    def __init__(
+        self, platform: Platform, rig: Rig, rig_file: Path | None, is_papers: bool
+    ) -> None:
+        self._device, self._is_papers = platform.device, is_papers
         self._rig_contents = rig_table(rig_file, lambda told: None).contents if rig_file else {}
         self._source = rig.source
-        own = home.device.tuning()
-        self._usual_mode = "position" if is_papers else own.mode
+        own = platform.device.tuning()
+        self._default_mode = "position" if is_papers else own.mode
         self._tunings = own.by_dof | dict(rig.tunings)
 
     def of(self, dofs: Sequence[str]) -> dict[str, Any]:
         """As a rig's `[dofs]` has them."""
-        usual = DofTuning(self._usual_mode)
-        return {name: asdict(self._tunings.get(name, usual)) for name in dofs}
+        default = DofTuning(self._default_mode)
+        return {name: asdict(self._tunings.get(name, default)) for name in dofs}
 
     def change(self, tables: Any) -> None:
         self._tunings |= read_tunings(Table({"dofs": tables}, ""))
@@ -47,7 +49,7 @@ class Tuner:
         names = list(dict.fromkeys([*dofs, *self._tunings]))[:MAX_DOFS]
         tunings = {name: self._tunings.get(name, DofTuning()) for name in names}
         return {
-            name: replace(tuning, mode=self._usual_mode) if tuning.mode == "auto" else tuning
+            name: replace(tuning, mode=self._default_mode) if tuning.mode == "auto" else tuning
             for name, tuning in tunings.items()
         }
 

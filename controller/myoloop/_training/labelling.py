@@ -28,18 +28,18 @@ class Labeller:
             for movement in filter(None, reading.movement_by_code.values()):
                 parse_movement(movement, dofs)
 
-    def renamed(self, label: str, usual: Mapping[str, str]) -> str:
+    def renamed(self, label: str, default: Mapping[str, str]) -> str:
         """By the user's map, or else by the format's. Empty if it is to be left out."""
-        meaning = usual.get(code_of(label), label)
+        meaning = default.get(code_of(label), label)
         for code in (code_of(label), code_of(meaning)):
             if code in self._reading.movement_by_code:
                 self._unused_codes.pop(code, None)
                 return self._reading.movement_by_code[code]
         return meaning
 
-    def movement_of(self, label: str, usual: Mapping[str, str]) -> str:
+    def movement_of(self, label: str, default: Mapping[str, str]) -> str:
         """As `renamed`, but also empty if it is not a known movement."""
-        if not (movement := self.renamed(label, usual)):
+        if not (movement := self.renamed(label, default)):
             return ""
         try:
             self._has_movement |= any(parse_movement(movement, self._dofs))
@@ -69,9 +69,9 @@ class Labeller:
                     stretch.start / rate_hz,
                     (stretch.stop - stretch.start) / rate_hz,
                 )
-                usual_s = _TRIMMED_SHARE * length_s, (1 - _TRIMMED_SHARE) * length_s
+                default_s = _TRIMMED_SHARE * length_s, (1 - _TRIMMED_SHARE) * length_s
                 start_s, end_s = (
-                    first_s + min(s, length_s) for s in self._reading.span_s or usual_s
+                    first_s + min(s, length_s) for s in self._reading.span_s or default_s
                 )
                 if end_s - max(start_s, SETTLE_S) < _SHORTEST_S:
                     self._too_short[movement] += 1

@@ -16,7 +16,7 @@ from myoloop._io.recordings.stretches import count_changes, like_labels
 _UNIT_TOLERANCE = 0.01
 
 
-class Shelf:
+class RecordingCache:
     """Reads each once, and puts its channels in the order of the first that names them."""
 
     def __init__(

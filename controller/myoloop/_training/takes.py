@@ -17,10 +17,10 @@ from myoloop._device.samples import check_rate
 from myoloop._io.recordings import ManifestRow, Reading
 from myoloop._io.recordings.listing import Listing, list_takes
 from myoloop._training.labelling import Labeller
-from myoloop._training.recording_cache import Shelf
+from myoloop._training.recording_cache import RecordingCache
 
 _OVERRUN_S = 0.1  # a span may end this far past its recording, as rounded times do
-_USUAL = Reading()
+_DEFAULT = Reading()
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def gather(
 def read_takes(
     paths: Path | Sequence[Path],
     rate_hz: float | None,
-    reading: Reading = _USUAL,
+    reading: Reading = _DEFAULT,
     dofs: Sequence[Dof] = STANDARD_DOFS,
     warn: Callable[[str], None] = warnings.warn,
 ) -> Gathered:
@@ -102,38 +102,38 @@ def takes_of_listings(
 ) -> Gathered:
     if rate_hz is not None:
         check_rate(rate_hz)
-    shelf, labeller = Shelf(rate_hz, reading, warn), Labeller(reading, dofs)
+    cache, labeller = RecordingCache(rate_hz, reading, warn), Labeller(reading, dofs)
     takes: list[Take] = []
     for listing in listings:
         for row in listing.rows:
             line = f"{listing.manifest}, line {row.line}" if listing.manifest else None
             with blamed_on(line) if line else nullcontext():
-                takes += _takes_of_row(row, line, shelf, labeller)
+                takes += _takes_of_row(row, line, cache, labeller)
     labeller.check(origin, bool(takes))
-    if shelf.rate_hz is None:
+    if cache.rate_hz is None:
         raise MyoloopError(
             f"the recordings in {origin} have no time column: give their rate (--rate)."
         )
-    shelf.check_for_labels()
+    cache.check_for_labels()
     for doubt in labeller.doubts():
         warn(f"{origin}: {doubt}")
     return Gathered(
-        takes, shelf.rate_hz, origin, shelf.paths, shelf.names, shelf.full_scale, shelf.preset
+        takes, cache.rate_hz, origin, cache.paths, cache.names, cache.full_scale, cache.preset
     )
 
 
 def _takes_of_row(
-    row: ManifestRow, line: str | None, shelf: Shelf, labeller: Labeller
+    row: ManifestRow, line: str | None, cache: RecordingCache, labeller: Labeller
 ) -> Iterator[Take]:
     """`line` is where a manifest has it. A manifest's unknown movement is an error, later on."""
     if row.movement:
         name = labeller.renamed if line else labeller.movement_of
         if movement := name(row.movement, {}):
             row = labeller.spanned(replace(row, movement=movement))
-            yield _take(row, shelf.open(row)[1], line or str(row.file))
+            yield _take(row, cache.open(row)[1], line or str(row.file))
         return
-    recording, samples = shelf.open(row)
-    for part in labeller.rows_within(row, recording, shelf.rate_hz):
+    recording, samples = cache.open(row)
+    for part in labeller.rows_within(row, recording, cache.rate_hz):
         yield _take(part, samples, f"{row.file}, at {part.start_s:.2f} s")
 
 

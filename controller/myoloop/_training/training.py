@@ -11,7 +11,7 @@ from myoloop._training.cuts import Cut, cuts_of, describe, play
 from myoloop._training.methods import DEFAULT_METHOD
 from myoloop._training.settings import Method, Settings
 from myoloop._training.takes import Gathered, Take, gather
-from myoloop._training.untrained import blank_calibration
+from myoloop._training.untrained import untrained_calibration
 
 
 def train(
@@ -47,9 +47,9 @@ def train(
 
 def train_with(gathered: Gathered, settings: Settings) -> Calibration:
     cuts, origin = cuts_of(gathered.takes, gathered.rate_hz), gathered.origin
-    blank = blank_for(cuts, gathered.rate_hz, settings_for(gathered, settings), origin)
-    device = VirtualDevice(blank)
-    play(device, blank, cuts)
+    untrained = untrained_for(cuts, gathered.rate_hz, settings_for(gathered, settings), origin)
+    device = VirtualDevice(untrained)
+    play(device, untrained, cuts)
     with blamed_on(origin):
         return device.train()
 
@@ -61,10 +61,12 @@ def settings_for(gathered: Gathered, settings: Settings) -> Settings:
         return settings.for_signal(names, gathered.full_scale, gathered.preset)
 
 
-def blank_for(cuts: Sequence[Cut], rate_hz: float, settings: Settings, origin: str) -> Calibration:
+def untrained_for(
+    cuts: Sequence[Cut], rate_hz: float, settings: Settings, origin: str
+) -> Calibration:
     known = known_dofs(settings.declared_dofs)
     labels = {cut.label(known) for cut in cuts}
     with blamed_on(origin):
         dofs = dofs_in_use(labels, known)
         signal = describe(cuts, rate_hz, settings)
-    return blank_calibration(signal, dofs, len(labels), settings)
+    return untrained_calibration(signal, dofs, len(labels), settings)

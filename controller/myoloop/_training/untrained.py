@@ -32,9 +32,9 @@ from myoloop._training.alphas import fit_alphas, general_alphas, labelled_blends
 from myoloop._training.methods import TRAITS
 from myoloop._training.settings import Method, Settings
 
-_UNUSUAL_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
+_UNCUED_DOFS = (STANDARD_DOFS[1], SWITCH_DOF)  # few wrists can deviate
 _DEAD_ZONE, _FULL_OUTPUT = 0.2, 0.85
-_USUAL_CAPACITY = 16  # leaves a board room for further movements, such as combinations
+_DEFAULT_CAPACITY = 16  # leaves a board room for further movements, such as combinations
 
 
 @dataclass(frozen=True)
@@ -47,14 +47,14 @@ class Signal:
     preset: str
 
 
-def blank_calibration(
+def untrained_calibration(
     signal: Signal, dofs: Sequence[Dof], movement_count: int, settings: Settings
 ) -> Calibration:
     check_rate(signal.rate_hz)
     preset = settings.preset or signal.preset
     front_end = design(preset, signal.rate_hz, settings.mains_hz)
     picks = settings.picks_among(signal.channels)
-    spare_capacity = _USUAL_CAPACITY if len(picks) <= BOARD_CHANNELS else 2
+    spare_capacity = _DEFAULT_CAPACITY if len(picks) <= BOARD_CHANNELS else 2
     setup = Setup(
         **vars(front_end),
         rate_millihertz=round(signal.rate_hz * 1000),
@@ -69,31 +69,33 @@ def blank_calibration(
     return Calibration(untrained_image(_set_up_for(setup, settings.method)))
 
 
-def usual_movements(declared: Sequence[Dof]) -> list[str]:
-    dofs = (dof for dof in reversed(known_dofs(declared)) if dof not in _UNUSUAL_DOFS)
+def default_movements(declared: Sequence[Dof]) -> list[str]:
+    dofs = (dof for dof in reversed(known_dofs(declared)) if dof not in _UNCUED_DOFS)
     return [name for dof in dofs for name in dof.movements]
 
 
 def prepare(
     source: Source | Signal, movements: Sequence[str] | None, settings: Settings
 ) -> tuple[Calibration, list[str]]:
-    """The untrained calibration, and one lap of takes: rest, and then each movement."""
+    """The untrained calibration, and one round of takes: rest, and then each movement."""
     known = known_dofs(settings.declared_dofs)
     if movements is None:
-        movements = usual_movements(settings.declared_dofs)
+        movements = default_movements(settings.declared_dofs)
     labels = dict.fromkeys(parse_movement(name, known) for name in (REST, *movements))
     dofs = dofs_in_use(labels, known)
     if not source.full_scale:
         raise MyoloopError("the signal is all zero: check the electrodes.")
     signal = Signal(source.rate_hz, source.channels, source.full_scale, source.preset)
-    lap = [name_movement(label, known) for label in labels]
-    return blank_calibration(signal, dofs, len(labels), settings), lap
+    cued = [name_movement(label, known) for label in labels]
+    return untrained_calibration(signal, dofs, len(labels), settings), cued
 
 
 def listening_calibration(signal: Signal | Source, mains_hz: int = 50) -> Calibration:
     """With which a device measures and judges every channel, and so takes any hum for a fault."""
     signal = Signal(signal.rate_hz, signal.channels, signal.full_scale or 1, signal.preset)
-    return blank_calibration(signal, STANDARD_DOFS, 2, Settings(Method("ridge"), mains_hz=mains_hz))
+    return untrained_calibration(
+        signal, STANDARD_DOFS, 2, Settings(Method("ridge"), mains_hz=mains_hz)
+    )
 
 
 def with_method(calibration: Calibration, method: Method) -> Calibration:

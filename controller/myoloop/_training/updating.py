@@ -35,8 +35,8 @@ class Change:
     redone: Sequence[Removal] = ()
     dropped: Sequence[Removal] = ()
     is_refresh: bool = False
-    is_lesson: bool = False  # the takes are learnt as cued targets
-    forgets_lesson: bool = False
+    is_adaptation: bool = False  # the takes are learnt as cued targets
+    forgets_cues: bool = False
 
 
 def update(
@@ -68,23 +68,23 @@ def plan(
     redo: Sequence[str],
     drop: Sequence[str],
     is_refresh: bool,
-    is_lesson: bool,
-    forgets_lesson: bool,
+    is_adaptation: bool,
+    forgets_cues: bool,
 ) -> Change:
     redone, dropped = (
         [_removal(calibration, text) for text in ([texts] if isinstance(texts, str) else texts)]
         for texts in (redo, drop)
     )
-    if is_lesson and (redone or is_refresh):
+    if is_adaptation and (redone or is_refresh):
         raise MyoloopError(
             "adapting keeps no takes, so it cannot redo or refresh: do one at a time."
         )
-    if is_lesson and not setup_of(calibration).method.memory_updates:
+    if is_adaptation and not setup_of(calibration).method.memory_updates:
         raise MyoloopError(
             f"this {calibration.method} calibration does not learn from cues: add the takes"
             f" plainly, or train with the method {listed(LEARNERS)}."
         )
-    return Change(redone, dropped, is_refresh, is_lesson, forgets_lesson or is_refresh)
+    return Change(redone, dropped, is_refresh, is_adaptation, forgets_cues or is_refresh)
 
 
 def _removal(calibration: Calibration, text: str) -> Removal:
@@ -123,7 +123,7 @@ def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibrat
 
 def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> Calibration:
     """Checks that the takes suit the calibration and the change, and makes room for them."""
-    if not (cuts or change.dropped or change.forgets_lesson):
+    if not (cuts or change.dropped or change.forgets_cues):
         raise MyoloopError("there is nothing to update with: give some takes.")
     labels = set()
     for cut in cuts:
@@ -143,7 +143,7 @@ def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> C
         raise MyoloopError(
             f"the new takes lack {listed(missing, 'and')}: add a take of each, or drop it (--drop)."
         )
-    return calibration if change.is_lesson else with_room_for(calibration, labels)
+    return calibration if change.is_adaptation else with_room_for(calibration, labels)
 
 
 def _check_strength(calibration: Calibration, cuts: Sequence[Cut]) -> None:
@@ -168,9 +168,9 @@ def update_in(
     _remove(device, [*change.redone, *change.dropped])
     if change.is_refresh:
         _fade(device, calibration, cuts, change)
-    if change.forgets_lesson:
+    if change.forgets_cues:
         device.forget_cues()
-    (teach if change.is_lesson else play)(device, calibration, cuts)
+    (teach if change.is_adaptation else play)(device, calibration, cuts)
     return device.train()
 
 

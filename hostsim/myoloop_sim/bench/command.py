@@ -10,8 +10,8 @@ from myoloop import MyoloopError
 from myoloop._internal.base import comma_list, listed, quoted, say, warn
 from myoloop._internal.commands import options
 
-_USUAL_PARTS = ("update", "bus", "loop")
-_PARTS = (*_USUAL_PARTS, "compare", "myo")
+_DEFAULT_PARTS = ("update", "bus", "loop")
+_PARTS = (*_DEFAULT_PARTS, "compare", "myo")
 _SECONDS_RANGE = (0.1, 3600)
 
 
@@ -46,7 +46,7 @@ def bench(
     from myoloop_sim.bench.session import measure
     from myoloop_sim.bench.tables import tables
 
-    parts = _USUAL_PARTS if only is None else _checked_parts(only)
+    parts = _DEFAULT_PARTS if only is None else _checked_parts(only)
     lowest_s, highest_s = _SECONDS_RANGE
     if seconds is not None and not lowest_s <= seconds <= highest_s:
         raise MyoloopError(f"--seconds cannot be {seconds:g}: use {lowest_s} to {highest_s}.")

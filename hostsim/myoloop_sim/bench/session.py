@@ -8,7 +8,7 @@ from pathlib import Path
 
 from myoloop import Calibration, MyoloopError
 from myoloop._internal.base import blamed_on, warn
-from myoloop._internal.device import PRIORITY_REMEDY, SERVO_JOINTS, Rig, has_host_home, read_rig
+from myoloop._internal.device import PRIORITY_REMEDY, SERVO_JOINTS, Rig, has_host_platform, read_rig
 from myoloop_sim.bench import loops
 from myoloop_sim.bench.buses import bus_loads
 from myoloop_sim.bench.delays import delay, step_response
@@ -31,12 +31,12 @@ def measure(
     seconds: float | None,
     tell: Tell,
 ) -> Results:
-    if not has_host_home() and {"compare", "myo"} & set(parts):
+    if not has_host_platform() and {"compare", "myo"} & set(parts):
         raise MyoloopError("the real-time loop runs only on Linux: use --only update,bus,loop.")
     given = read_rig(rig_file, warn)
     default = standard_subject(DEFAULT)
     subject = own_subject(calibration) if calibration else default
-    with blamed_on(rig_file or "the usual rig"):
+    with blamed_on(rig_file or "the default rig"):
         rig = emulated(given, subject.calibration.dofs)
     results = Results(_machine(), subject.name)
     if "update" in parts:
@@ -87,7 +87,7 @@ def _machine() -> dict[str, str | int]:
 
 def _time_updates(results: Results, subjects: Sequence[Subject]) -> None:
     results.updates = {subject.name: update_cost(subject) for subject in subjects}
-    if not has_host_home():
+    if not has_host_platform():
         results.warnings.append(
             "only on Linux are updates timed from C, so these include a call from Python, and"
             " have no stages."
@@ -102,7 +102,7 @@ def _time_updates(results: Results, subjects: Sequence[Subject]) -> None:
 def _time_loops(
     results: Results, subject: Subject, rig: Rig, is_whole: bool, seconds: float, tell: Tell
 ) -> None:
-    real = [loops.REAL_TIME, loops.ORDINARY] if has_host_home() else []
+    real = [loops.REAL_TIME, loops.ORDINARY] if has_host_platform() else []
     if not real:
         results.warnings.append(
             "the real-time loop runs only on Linux, so neither it nor its delays were timed."

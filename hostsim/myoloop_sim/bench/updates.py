@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._internal.device import DECISION, STATES, VirtualDevice, has_host_home, setup_of
+from myoloop._internal.device import DECISION, STATES, VirtualDevice, has_host_platform, setup_of
 from myoloop_sim.bench.subjects import Subject
 
 STAGES = ("intake", "quality", "front_end", "model", "smoothing")  # as ml_stage
@@ -75,7 +75,7 @@ def steady_mean(times: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def update_cost(subject: Subject) -> UpdateCost:
-    player, has_clock = Player(subject), has_host_home()
+    player, has_clock = Player(subject), has_host_platform()
     ways = [player.from_python, *([player.whole, player.by_stage] if has_clock else [])]
     # In turn, so that a change in the processor's speed falls on all alike.
     passes = [[way() for way in ways] for _ in range(-(-_UPDATES // player.updates))]

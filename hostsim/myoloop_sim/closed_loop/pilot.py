@@ -22,7 +22,7 @@ class Pilot:
         self._dofs: tuple[Dof, ...] = ()
         self._aim: tuple[int, Mapping[Dof, float]] = (0, {})
         self._target = self._command = self._wanted = self._tremor = np.zeros(0)
-        self.usual_effort = 1.0
+        self.default_effort = 1.0
         self.fatigue = 0.0  # from 0 to 1
         self.attempts = 0
 
@@ -57,7 +57,7 @@ class Pilot:
         elif tried_s >= 0:
             if tried_s > habits.settling_s and self._target.any():
                 self._correct(seen, seconds)
-            self._command = self._wanted * self.usual_effort
+            self._command = self._wanted * self.default_effort
         made = self._command + self._noise(seconds) * np.linalg.norm(self._command)
         tiring = float(made @ made) / habits.tiring_s * (1 - self.fatigue)
         self.fatigue += seconds * (tiring - self.fatigue / habits.recovery_s)
@@ -71,7 +71,7 @@ class Pilot:
 
     def _correct(self, seen: Scene, seconds: float) -> None:
         cursor = [(seen.cursor or {}).get(dof, 0.0) for dof in self._dofs]
-        most = self._habits.most_effort / self.usual_effort
+        most = self._habits.most_effort / self.default_effort
         step = self._habits.correction_per_s * seconds * (self._target - cursor)
         least = [-most if dof.negative else 0.0 for dof in self._dofs]
         self._wanted = np.clip(self._wanted + step, least, most)

@@ -10,8 +10,8 @@ import numpy as np
 
 from myoloop import Take, train
 from myoloop._internal.device import REST, TICK_S, Rig, Values, setup_of
+from myoloop_sim.day.injected_faults import HARDWARE_FAULTS, SIGNAL_FAULTS, InjectedFault, Scene
 from myoloop_sim.day.judge import DROPPED, LimbJudge, is_held
-from myoloop_sim.day.mishaps import HARDWARE_MISHAPS, SIGNAL_MISHAPS, Mishap, Scene
 from myoloop_sim.electrodes import spoil
 from myoloop_sim.hands import AbilityHand
 from myoloop_sim.prosthesis import Prosthesis, emulators_of
@@ -19,8 +19,8 @@ from myoloop_sim.wearer import FULL_SCALE, Anatomy, Wearer
 
 _WRIST_MOVEMENTS = ("flexion", "extension", "pronation", "supination")
 _MOVEMENTS = (REST, "close", "open", *_WRIST_MOVEMENTS)
-_MEAN_QUIET_S = 45.0  # between two mishaps of a group
-_MISHAP_S = (0.05, 20.0)
+_MEAN_QUIET_S = 45.0  # between two faults of a group
+_FAULT_S = (0.05, 20.0)
 _JOB_TICKS = 50  # about as long as a board takes to retrain
 _LIGHTEST_GRIP = 0.05  # of the motor's full effort: with less, the wearer does not lift it
 _RELEASE_SHARE = 0.1  # of the objects, which are let go with the button
@@ -29,7 +29,7 @@ _RELEASE_SHARE = 0.1  # of the objects, which are let go with the button
 @dataclass
 class Tally:
     ticks: int = 0
-    mishaps: Counter[str] = field(default_factory=Counter)
+    injected_faults: Counter[str] = field(default_factory=Counter)
     breaches: Counter[str] = field(default_factory=Counter)
     attempts: int = 0
     carried: int = 0
@@ -62,7 +62,7 @@ class Day:
         assert rig.hand, "a day is spent grasping"
         self._digit, self._hand = rig.hand.joints[0], self.prosthesis.cables[0].emulator
         self._scene = Scene(self.prosthesis, self._chance, self._calibration.channels)
-        self._fates = [self._fate(SIGNAL_MISHAPS), self._fate(HARDWARE_MISHAPS)]
+        self._fates = [self._fate(SIGNAL_FAULTS), self._fate(HARDWARE_FAULTS)]
         self._carried_deg: float | None = None
         self._last_row = np.zeros(self._calibration.channels)
 
@@ -153,14 +153,14 @@ class Day:
                 self.tally.breaches[DROPPED] += 1
                 self._carried_deg = None
 
-    def _fate(self, mishaps: dict[str, Mishap]) -> Iterator[None]:
+    def _fate(self, injected_faults: dict[str, InjectedFault]) -> Iterator[None]:
         """Takes one step for each tick."""
         chance = self._chance
         while True:
             yield from [None] * round(chance.expovariate(1 / _MEAN_QUIET_S) / TICK_S)
-            name = chance.choice(list(mishaps))
-            self.tally.mishaps[name] += 1
-            with mishaps[name](self._scene):
+            name = chance.choice(list(injected_faults))
+            self.tally.injected_faults[name] += 1
+            with injected_faults[name](self._scene):
                 yield from [None] * round(
-                    math.exp(chance.uniform(*map(math.log, _MISHAP_S))) / TICK_S
+                    math.exp(chance.uniform(*map(math.log, _FAULT_S))) / TICK_S
                 )

@@ -35,7 +35,7 @@ def run_and_report(hours: float, seed: int, rig_file: Path | None) -> bool:
     lines = {
         "simulated hours": f"{tally.ticks * TICK_S / 3600:.2f}",
         "counters wrapped": "yes" if tally.has_wrapped else "no",
-        "faults": f"{tally.mishaps.total()}, of {len(tally.mishaps)} kinds",
+        "faults": f"{tally.injected_faults.total()}, of {len(tally.injected_faults)} kinds",
         "time following": f"{usage.following_ticks / usage.ticks:.1%}",
         "time degraded": f"{usage.degraded_ticks / usage.ticks:.1%}",
         "objects carried": f"{tally.carried} of {tally.attempts} tried",

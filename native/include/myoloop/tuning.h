@@ -7,6 +7,8 @@
 enum {
     ML_GAIN_BITS = 12,
     ML_MAX_GAIN = 16384,
+    ML_FIRST_RIG_BYTES = 748, /* as first released, and so the least that a device takes */
+    ML_FIRST_TUNING_BYTES = 356,
 };
 
 typedef enum {

@@ -9,7 +9,7 @@ import pytest
 
 from myoloop import decode
 from support.command import myoloop, refusal, write_recording
-from support.synthetic import blank, performance, trained
+from support.synthetic import performance, trained, untrained
 
 
 @pytest.mark.parametrize("flags", [[], ["--raw"]])
@@ -73,7 +73,7 @@ def test_a_bad_calibration_is_refused(command, data, expected):
 
 
 def test_an_untrained_calibration_can_be_inspected_but_not_used():
-    blank().save("blank.myo")
+    untrained().save("blank.myo")
     assert "untrained" in refusal("decode", "blank.myo", "emg.csv")
     assert myoloop("inspect", "blank.myo").status == 0
 

@@ -22,8 +22,8 @@ from support.synthetic import trained
 QUICK = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
 
 
-def board(flash=None, **home):
-    return Prosthesis([AbilityHand(), DynamixelBus()], flash or Flash(), **home)
+def board(flash=None, **platform):
+    return Prosthesis([AbilityHand(), DynamixelBus()], flash or Flash(), **platform)
 
 
 def pulled(port, *flags):
@@ -85,7 +85,7 @@ def test_the_rig_and_tuning_are_stored_and_kept_by_later_calibrations(cal):
 
 
 @pytest.mark.parametrize(
-    ("home", "options", "expected"),
+    ("platform", "options", "expected"),
     [
         (
             {},
@@ -114,10 +114,12 @@ def test_the_rig_and_tuning_are_stored_and_kept_by_later_calibrations(cal):
         ),
     ],
 )
-def test_a_calibration_that_does_not_fit_is_refused_naming_both_sides(cal, home, options, expected):
+def test_a_calibration_that_does_not_fit_is_refused_naming_both_sides(
+    cal, platform, options, expected
+):
     trained("synergy" if options.get("channels") == 32 else "ridge", **options).save("other.myo")
     flash = Flash(bytearray(b"\xff" * 2 * 90 * 1024))
-    with served(board(flash, memory_bytes=60 * 1024, **home)) as server:
+    with served(board(flash, memory_bytes=60 * 1024, **platform)) as server:
         assert myoloop("flash", cal, "--device", server.port).status == 0
         assert re.search(expected, refusal("flash", "other.myo", "--device", server.port))
         assert pulled(server.port) == cal.read_bytes()

@@ -12,7 +12,7 @@ from myoloop._device.movements import STANDARD_DOFS, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._io.sources.registry import open_source
 from myoloop._training.settings import Method, Settings
-from myoloop._training.untrained import Signal, blank_calibration
+from myoloop._training.untrained import Signal, untrained_calibration
 from myoloop_sim.wearer import Wearer
 from support.command import myoloop, refusal, write_manifest, write_recording
 from support.files import session, table
@@ -162,8 +162,8 @@ def test_kept_takes_train_as_their_sensor_did():
     write_kept(SAMPLES)
     dofs = STANDARD_DOFS[0], STANDARD_DOFS[3]
     signal = Signal(200, 8, 40000, "myo-filtered")
-    blank = blank_calibration(signal, dofs, len(MOVEMENTS), Settings(Method("ridge")))
-    assert train("kept")[0] == train_in(VirtualDevice(blank), blank, session_takes(0.8, 2))
+    untrained = untrained_calibration(signal, dofs, len(MOVEMENTS), Settings(Method("ridge")))
+    assert train("kept")[0] == train_in(VirtualDevice(untrained), untrained, session_takes(0.8, 2))
     assert train("kept", "--preset", "myo")[0].preset == "myo"
     with open_source("file:kept") as source:
         assert (source.rate_hz, source.full_scale, source.preset) == (200, 40000, "myo-filtered")
@@ -212,7 +212,7 @@ def test_mistakes_get_one_sentence(flags, expected):
 
 
 @pytest.mark.parametrize(
-    ("name", "usual"),
+    ("name", "default"),
     [
         ("Wrist Flexion", "flexion"),
         ("Hand_Close", "close"),
@@ -223,5 +223,5 @@ def test_mistakes_get_one_sentence(flags, expected):
         ("waveOut", "extension"),
     ],
 )
-def test_ordinary_names_are_understood(name, usual):
-    assert parse_movement(name, STANDARD_DOFS) == parse_movement(usual, STANDARD_DOFS)
+def test_ordinary_names_are_understood(name, default):
+    assert parse_movement(name, STANDARD_DOFS) == parse_movement(default, STANDARD_DOFS)

@@ -12,13 +12,13 @@ from myoloop_sim.serving import ServedProsthesis
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.command import myoloop, refusal
-from support.pupil import usual_blank
+from support.pupil import default_untrained
 
 
 def new_device():
     rig = Rig().on_board(["grasp"])
     return Prosthesis(
-        emulators_of(rig), Flash(), sensor=Anatomy(), usual=usual_blank(), usual_rig=rig
+        emulators_of(rig), Flash(), sensor=Anatomy(), default=default_untrained(), default_rig=rig
     )
 
 
@@ -49,12 +49,12 @@ def test_doctor_listens_to_a_device_that_has_no_calibration():
     assert "healthy: all 8" in report
 
 
-def test_control_has_the_device_coach_its_wearer_and_tells_each_step():
+def test_control_has_the_device_guidance_its_wearer_and_tells_each_step():
     device = new_device()
     with worn(device, LiveWearer(Anatomy())) as server:
         assert "has no calibration" in refusal("control", "refresh", "--device", server.port)
         status, _, told = myoloop("control", "calibrate", "--device", server.port)
-    assert (status, "Lap 3: make and hold open.\n" in told) == (0, True)
+    assert (status, "Round 3: make and hold open.\n" in told) == (0, True)
     assert device.download("current").movements == ("rest", "close", "open")
 
 

@@ -104,7 +104,7 @@ def test_a_wearer_calibrates_and_drives_a_hand_through_an_amplifier(monkeypatch)
 def test_where_the_front_end_was_a_guess_the_takes_choose_it(monkeypatch):
     assert myoloop("calibrate", "-o", "right.myo", *QUICK).status == 0
     monkeypatch.setattr(LiveWearer, "is_preset_a_guess", True)
-    monkeypatch.setattr("myoloop_sim.source.usual_raw_preset", lambda _: "myo-filtered")
+    monkeypatch.setattr("myoloop_sim.source.default_raw_preset", lambda _: "myo-filtered")
     assert myoloop("calibrate", "-o", "guessed.myo", *QUICK).status == 0
     assert [setup_of(load(name)).band_sections for name in ("guessed.myo", "right.myo")] == [(), ()]
 

@@ -102,7 +102,7 @@ def test_the_release_key_works_even_after_ctrl_s_and_a_refresh_waits_for_it(cal)
                 shown.clear()
                 wait_until(lambda: has_shown(b"run"))  # the release has ended
                 confirm(b"f", b"Refresh the calibration?")
-                wait_until(lambda: has_shown(b"calibrating: lap 1: relax; next is rest"))
+                wait_until(lambda: has_shown(b"calibrating: round 1: relax; next is rest"))
                 confirm(b"c", b"Calibrate anew?")
                 wait_until(lambda: has_shown(b"is calibrating its wearer"))
                 assert hand.emulator.timeouts == 0

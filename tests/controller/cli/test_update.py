@@ -166,7 +166,7 @@ def test_a_refresh_leaves_no_stale_combination_and_takes_no_smaller_unit():
         update(old, [dataclasses.replace(take, samples=take.samples / 128) for take in takes])
 
 
-def test_a_bad_lesson_is_suspected_and_can_be_forgotten():
+def test_a_bad_adaptation_is_suspected_and_can_be_forgotten():
     wrong = [Take("close", performance("flexion", seconds=20), 1)]
     update(trained("adaptive"), wrong, adapt=True).save("bad.myo")
     assert "--forget-cues" in myoloop("inspect", "bad.myo").out

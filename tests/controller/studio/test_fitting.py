@@ -200,7 +200,7 @@ def test_a_worn_device_keeps_only_what_was_saved_and_always_leaves_bad_channels_
     desk.studio.close()
     assert board.download("fitting") == board.download() == other != trained()
     assert (board.tuning()._struct.is_unsupervised, board.status().pause) == (False, "on")
-    tuner = Tuner(desk.studio._home, Rig(), None, is_papers=False)
+    tuner = Tuner(desk.studio._platform, Rig(), None, is_papers=False)
     assert tuner.of(["grasp"])["grasp"]["negative"]["gain"] == 2
 
 

@@ -8,10 +8,10 @@ from myoloop._io.sources.registry import open_source
 from myoloop._training.untrained import prepare
 
 
-def blank_and_steps(chosen):
+def untrained_and_steps(chosen):
     source = open_source(f"sim:{chosen.paper.simulated_signal if chosen.paper else ''}")
-    blank, lap = prepare(source, chosen.movements, chosen.settings)
-    return blank, chosen.protocol.steps(lap, setup_of(blank).dofs)
+    untrained, cued = prepare(source, chosen.movements, chosen.settings)
+    return untrained, chosen.protocol.steps(cued, setup_of(untrained).dofs)
 
 
 @pytest.mark.parametrize(
@@ -39,11 +39,11 @@ def test_the_arrows_levels_add_up_as_in_its_table():
     [
         ("I", {(1, "take"): 30}),
         ("II", {(1, "take"): 6, (2, "take"): 12, (3, "take"): 8}),
-        ("III", {(1, "take"): 6, (2, "lesson"): 12, (3, "lesson"): 8}),
+        ("III", {(1, "take"): 6, (2, "adaptation"): 12, (3, "adaptation"): 8}),
     ],
 )
 def test_iguals_protocols_follow_each_target_with_a_rest(protocol, expected):
-    _, steps = blank_and_steps(plan(paper="igual2024", protocol=protocol))
+    _, steps = untrained_and_steps(plan(paper="igual2024", protocol=protocol))
     assert {step.movement for step in steps[::2]} == {"rest"}
     assert Counter((len(s.movement.split("+")), s.kind) for s in steps[1::2]) == expected
     assert len({step.movement for step in steps[1:12:2]}) == 6
@@ -59,15 +59,15 @@ def test_iguals_protocols_follow_each_target_with_a_rest(protocol, expected):
     ],
 )
 def test_a_paper_pins_its_set_up_and_has_no_dead_zone(paper, preset, method, dofs, step_count):
-    blank, steps = blank_and_steps(plan(paper=paper))
-    assert (blank.preset, blank.method, blank.dofs, len(steps)) == (
+    untrained, steps = untrained_and_steps(plan(paper=paper))
+    assert (untrained.preset, untrained.method, untrained.dofs, len(steps)) == (
         preset,
         method,
         dofs,
         step_count,
     )
-    assert (setup_of(blank).method.dead_zone, setup_of(blank).method.full_output) == (0, 1)
-    assert setup_of(blank).method.uses_let == (method == "rff")
+    assert (setup_of(untrained).method.dead_zone, setup_of(untrained).method.full_output) == (0, 1)
+    assert setup_of(untrained).method.uses_let == (method == "rff")
 
 
 @pytest.mark.parametrize(

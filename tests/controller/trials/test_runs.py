@@ -8,7 +8,7 @@ from myoloop._device.calibration import image_of
 from myoloop._session.trials.calibrating import Calibrator
 from myoloop._session.trials.loop import Loop
 from myoloop._session.trials.runs import loop_for
-from myoloop._session.trials.scene import Onlooker, PauseError
+from myoloop._session.trials.scene import Observer, PauseError
 from myoloop._session.trials.testing import run_test
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
@@ -29,7 +29,7 @@ def output_for(calibration, movement):
     return decode(calibration, performance(movement, seconds=4)).raw[25:].mean(axis=0)
 
 
-class Noting(Onlooker):
+class Noting(Observer):
     def __init__(self, pauses=lambda scene: False):
         self.scenes, self._pauses, self.pause_count = [], pauses, 0
 
@@ -64,7 +64,7 @@ def test_targets_that_need_an_uncalibrated_movement_are_left_out():
 
 def test_only_protocol_iii_gives_feedback_and_its_model_changes_while_a_target_is_held():
     for protocol, has_feedback in (("II", False), ("III", True)):
-        loop = Loop(wearer(), onlooker=(screen := Noting()))
+        loop = Loop(wearer(), observer=(screen := Noting()))
         Calibrator(loop, plan(protocol=protocol, method="adaptive", movements=PAIR)).run()
         shown = {scene.movement for scene in screen.scenes if scene.cursor is not None}
         assert shown == ({"flexion+close", "rest"} if has_feedback else set())
@@ -87,8 +87,8 @@ def test_protocol_iii_teaches_any_method_a_combination_that_is_no_sum_and_keeps_
             super().cue("supination" if "+" in movement else movement)
 
     chosen = plan(protocol="III", method=method, movements=PAIR)
-    first_lap = replace(chosen, protocol=replace(chosen.protocol, has_combinations=False))
-    before, after = (run_protocol(Peculiar(), each) for each in (first_lap, chosen))
+    first_round = replace(chosen, protocol=replace(chosen.protocol, has_combinations=False))
+    before, after = (run_protocol(Peculiar(), each) for each in (first_round, chosen))
     assert np.linalg.norm(output_for(before, "supination") - 1) > 0.6
     assert np.linalg.norm(output_for(after, "supination") - 1) < 0.45
     for movement, label in (("flexion", [1, 0]), ("close", [0, 1]), ("rest", [0, 0])):
@@ -96,7 +96,7 @@ def test_protocol_iii_teaches_any_method_a_combination_that_is_no_sum_and_keeps_
 
 
 def test_the_graded_protocol_measures_the_maximum_and_keeps_only_takes_at_two_fifths_of_it():
-    loop = Loop(wearer("envelope=1,rate=62"), onlooker=(screen := Noting()))
+    loop = Loop(wearer("envelope=1,rate=62"), observer=(screen := Noting()))
     calibration = Calibrator(loop, plan(paper="nowak2016")).run()
     assert [shown.takes for shown in image_of(calibration).records] == [[1, 2, 3]] * 4
     held = [s for s in screen.scenes if (s.movement, s.phase) == ("index", "hold")]
@@ -127,7 +127,7 @@ def test_a_paused_trial_starts_again_and_says_so():
     screen = Noting(
         lambda scene: scene.number == 2 and scene.phase == "reach" and scene.left_s < 19.8
     )
-    loop = Loop(wearer(), onlooker=screen)
+    loop = Loop(wearer(), observer=screen)
     loop.use(trained())
     trials = list(run_test(loop, with_targets(plan(), (0.8, 0, 0), (0, 0, 0.8)).test))
     assert [(t.restarts, t.outcome, t.path[0]) for t in trials] == [
@@ -146,7 +146,7 @@ def test_a_dropout_in_a_trial_is_on_its_clock_and_in_its_record():
 
 
 def test_a_signal_that_ends_during_protocol_iii_gives_the_old_calibration_back():
-    loop = Loop(source := wearer(), onlooker=(screen := Noting()))
+    loop = Loop(source := wearer(), observer=(screen := Noting()))
     loop.use(trained())
     read = source.read
     source.read = lambda: (

@@ -81,7 +81,7 @@ def test_without_priority_the_comparison_says_so_and_uses_the_ordinary_loop(monk
 
 def test_away_from_linux_it_times_what_it_can_and_says_what_it_cannot(monkeypatch):
     for module in (session, updates):
-        monkeypatch.setattr(module, "has_host_home", lambda: False)
+        monkeypatch.setattr(module, "has_host_platform", lambda: False)
     monkeypatch.setattr(session, "STANDARD", ["default"])
     monkeypatch.setattr(session, "LOADS", [loads.IDLE])
     found, err = bench_json(*BRIEFLY)

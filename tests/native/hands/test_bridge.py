@@ -198,7 +198,7 @@ def test_a_grip_is_resumed_only_after_a_short_loss_of_power(seconds, keeps_grip)
 
 
 @pytest.mark.parametrize("limit_deg", [90, 58])
-def test_the_coach_can_close_and_open_it_even_if_the_bridge_stops_it_short(limit_deg, monkeypatch):
+def test_guidance_can_close_and_open_it_even_if_the_bridge_stops_it_short(limit_deg, monkeypatch):
     rig = Rig(hand=Limb("hand", "bridge", joints=(Joint("grasp", "grasp", 0, 15, 90, id=1),)))
     monkeypatch.setattr("support.pupil.Rig", lambda: replace(rig, wrist=Limb("wrist", "feetech")))
     pupil = Pupil(trained("synergy", movements=("rest", "close", "open"), seed=5))

@@ -97,14 +97,14 @@ def test_the_pose_and_a_speed_are_written_before_torque(options, speed, goal_tur
 def test_through_every_fault_it_writes_no_eeprom_and_no_torque_but_1(variant):
     bench = hand(*SIX, variant=variant).connect()
     servo = bench.emulator.servos[2]
-    for mishap in (
+    for fault in (
         servo.reboot,
         lambda: servo.__setitem__(Register.TEMPERATURE, 90),
         lambda: servo.__setitem__(Register.TEMPERATURE, 30),
         lambda: bench.emulator.unplugged.add(5),
         bench.emulator.unplugged.clear,
     ):
-        mishap()
+        fault()
         for tick in range(80):
             lib.ml_hand_revive(bench.driver.hand)
             bench.tick(is_urgent=tick % 3 == 0)

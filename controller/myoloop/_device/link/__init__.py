@@ -1,1 +1,1 @@
-"""The client's side of the link, and the homes that a device can be reached in."""
+"""The client's side of the link, and the platforms that a device can be reached in."""

@@ -1,4 +1,4 @@
-"""What can be asked of a device through its link, whichever home it is in."""
+"""What can be asked of a device through its link, whichever platform it is in."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -39,6 +39,11 @@ _POLL_S = 0.005
 _TOUCH_S = 1.0
 _BUSY_ATTEMPTS = 5
 _HANDSHAKE_TICKS = 50
+
+
+def _trimmed(settings: bytes, first_bytes: int) -> bytes:
+    """Without the later fields that are at their defaults, which the first firmware refuses."""
+    return settings[:first_bytes] + settings[first_bytes:].rstrip(b"\0")
 
 
 class Device(Client):
@@ -197,13 +202,13 @@ class Device(Client):
         return self.download()
 
     def set_rig(self, rig: DeviceRig) -> None:
-        self._when_idle(lib.ML_MSG_RIG, bytes(rig))
+        self._when_idle(lib.ML_MSG_RIG, _trimmed(bytes(rig), lib.ML_FIRST_RIG_BYTES))
 
     def rig(self) -> DeviceRig:
         return DeviceRig.unpacked(self.request(lib.ML_MSG_GET_RIG))
 
     def set_tuning(self, tuning: Tuning) -> None:
-        self._when_idle(lib.ML_MSG_TUNE, bytes(tuning))
+        self._when_idle(lib.ML_MSG_TUNE, _trimmed(bytes(tuning), lib.ML_FIRST_TUNING_BYTES))
 
     def tuning(self) -> Tuning:
         return Tuning.unpacked(self.request(lib.ML_MSG_GET_TUNING))

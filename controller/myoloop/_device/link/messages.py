@@ -62,7 +62,7 @@ class Guidance(Struct):
 
     C_TYPE = "ml_coach_status"
     phase = Field(GUIDANCE_PHASES.word)
-    round = Field(lambda lap: int(lap) + 1, "lap")
+    round = Field(lambda index: int(index) + 1, "lap")
     movement = Field(int)
     error = Field(ERRORS.unless_zero)
 

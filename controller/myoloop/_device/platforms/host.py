@@ -1,4 +1,4 @@
-"""The host home: a device on a C thread that keeps its own time and owns the hand's ports."""
+"""The host platform: a device on a C thread that keeps its own time and owns the hand's ports."""
 
 import os
 import select
@@ -33,7 +33,7 @@ TICK_RECORD = np.dtype(
 _READ_BYTES = 1 << 20
 
 
-def has_host_home() -> bool:
+def has_host_platform() -> bool:
     return hasattr(lib, "ml_host_start")
 
 
@@ -72,7 +72,7 @@ class HostDevice(Device):
         tracing: Tracing | None = None,
     ) -> None:
         super().__init__("the control loop")
-        if not has_host_home():
+        if not has_host_platform():
             raise MyoloopError(
                 "the real-time loop runs only on Linux: use a Linux machine for this."
             )

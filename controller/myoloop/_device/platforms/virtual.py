@@ -1,4 +1,4 @@
-"""The virtual home: a device in lock-step with its caller, as fast as it can go."""
+"""The virtual platform: a device in lock-step with its caller, as fast as it can go."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""The usual grips of a five-fingered hand. No physical hand has confirmed them."""
+"""The default grips of a five-fingered hand. No physical hand has confirmed them."""
 
 from collections.abc import Collection
 
@@ -29,7 +29,7 @@ def has_five_digits(names: Collection[str]) -> bool:
     return {DIGITS.get(name) for name in names} >= set(range(5))
 
 
-def usual_stroke_deg(grip: str, digit: str, open_deg: float, closed_deg: float) -> Stroke:
+def default_stroke_deg(grip: str, digit: str, open_deg: float, closed_deg: float) -> Stroke:
     shares = _SHARES[grip][DIGITS[digit]] if digit in DIGITS else _WHOLE
     start, end = (open_deg + share * (closed_deg - open_deg) for share in shares)
     return start, end

@@ -7,7 +7,7 @@ from myoloop._device._native import lib
 
 @dataclass(frozen=True)
 class Kind:
-    usual_baud: int
+    default_baud: int
     slowest_baud: int
     servo_ids: range | None  # None for a whole hand, with one address and joints of its own
     if_silent: str  # what to check, besides its power
@@ -24,21 +24,21 @@ _HAS_IDS = "that it has servos with the IDs {ids} (or give a rig)"
 
 KINDS = {
     "ability": Kind(
-        usual_baud=460_800,
+        default_baud=460_800,
         slowest_baud=115_200,
         servo_ids=None,
         if_silent="that it is set to UART with byte stuffing",
         travel_deg=(0.0, 100.0),
     ),
     "dynamixel": Kind(
-        usual_baud=1_000_000,
+        default_baud=1_000_000,
         slowest_baud=57_600,
         servo_ids=range(253),
         if_silent=_HAS_IDS,
         most_joints=lib.ML_DXL_MAX_SERVOS,
     ),
     "feetech": Kind(
-        usual_baud=1_000_000,
+        default_baud=1_000_000,
         slowest_baud=115_200,
         servo_ids=range(254),
         if_silent=_HAS_IDS,
@@ -46,7 +46,7 @@ KINDS = {
         is_asked_singly=True,
     ),
     "bridge": Kind(
-        usual_baud=115_200,
+        default_baud=115_200,
         slowest_baud=57_600,
         servo_ids=range(1, 1 + lib.ML_BRIDGE_SERVOS),
         if_silent="that the bridge's program is running (reset it after mpremote)",

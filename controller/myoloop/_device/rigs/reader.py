@@ -66,12 +66,12 @@ def _layout(sensor: Table) -> Layout:
 
 def _limb(top: Table, role: str) -> Limb:
     kind = top.table(role).choice("kind", list(KINDS))
-    usual, is_hand = Limb(role, kind), role == "hand"
-    servo_ids = usual.traits.servo_ids
+    default, is_hand = Limb(role, kind), role == "hand"
+    servo_ids = default.traits.servo_ids
     suits = {
         "address": not servo_ids,
         "grips": is_hand,
-        "grip_current_ma": is_hand and usual.traits.has_feedback,
+        "grip_current_ma": is_hand and default.traits.has_feedback,
     }
     table = top.table(role, (*_LIMB_KEYS, *(key for key in suits if suits[key])))
     keys = (*_JOINT_KEYS, *_SHAPED_GRIPS * is_hand)
@@ -79,21 +79,21 @@ def _limb(top: Table, role: str) -> Limb:
         role,
         kind,
         table.text("port"),
-        table.whole_number("baud", 1, _HIGHEST_BAUD, usual.baud_rate),
-        table.whole_number("address", 1, 255, usual.address),
-        _servo_joints(table, keys, usual, servo_ids)
+        table.whole_number("baud", 1, _HIGHEST_BAUD, default.baud_rate),
+        table.whole_number("address", 1, 255, default.address),
+        _servo_joints(table, keys, default, servo_ids)
         if servo_ids
-        else _own_joints(table, keys, usual),
+        else _own_joints(table, keys, default),
         table.choices("grips", GRIPS.words),
-        table.whole_number("grip_current_ma", 1, 30_000, usual.grip_current_ma),
+        table.whole_number("grip_current_ma", 1, 30_000, default.grip_current_ma),
     )
 
 
 def _own_joints(section: Table, keys: tuple[str, ...], limb: Limb) -> tuple[Joint, ...]:
     joints = section.table("joints", [joint.name for joint in ABILITY_JOINTS])
     return tuple(
-        _joint(joints.table(usual.name, keys), usual, limb.traits.travel_deg)
-        for usual in ABILITY_JOINTS
+        _joint(joints.table(default.name, keys), default, limb.traits.travel_deg)
+        for default in ABILITY_JOINTS
     )
 
 
@@ -112,7 +112,7 @@ def _servo_joints(
         servo_id = table.whole_number("id", ids[0], ids[-1])
         if any(joint.id == servo_id for joint in found):
             raise table.refusal("id", "each servo an ID of its own")
-        joint = _joint(table, _usual_servo(name, limb), limb.traits.travel_deg, servo_id)
+        joint = _joint(table, _default_servo(name, limb), limb.traits.travel_deg, servo_id)
         must_rise = limb.role == "hand" and limb.traits.closes_upwards
         if must_rise and joint.positive_deg < joint.negative_deg:
             raise MyoloopError(f"the {name} cannot close downwards: {limb.traits.if_reversed}.")
@@ -120,19 +120,21 @@ def _servo_joints(
     return tuple(found)
 
 
-def _usual_servo(name: str, limb: Limb) -> Joint:
+def _default_servo(name: str, limb: Limb) -> Joint:
     if limb.role == "hand" and name in DIGITS:
         return replace(SERVO_JOINTS["grasp"], name=name, dof="")
     return SERVO_JOINTS.get(name) or Joint(checked_name(name), dof_name(name))
 
 
-def _joint(table: Table, usual: Joint, travel_deg: tuple[float, float], servo_id: int = 0) -> Joint:
+def _joint(
+    table: Table, default: Joint, travel_deg: tuple[float, float], servo_id: int = 0
+) -> Joint:
     negative, neutral, positive = (
-        table.number(key, *travel_deg, getattr(usual, key)) for key in _ANGLE_KEYS
+        table.number(key, *travel_deg, getattr(default, key)) for key in _ANGLE_KEYS
     )
     if not min(negative, positive) <= neutral <= max(negative, positive):
         raise table.refusal("neutral_deg", f"an angle between {negative:g} and {positive:g}")
-    speed = table.number("speed_deg_s", 1, lib.ML_MAX_SPEED_DEG_S, usual.speed_deg_s)
-    dof = dof_name(name) if (name := table.text("dof")) else usual.dof
+    speed = table.number("speed_deg_s", 1, lib.ML_MAX_SPEED_DEG_S, default.speed_deg_s)
+    dof = dof_name(name) if (name := table.text("dof")) else default.dof
     strokes = {g: table.span(g, negative, positive) for g in _SHAPED_GRIPS if g in table.keys}
-    return Joint(usual.name, dof, negative, neutral, positive, speed, servo_id, strokes)
+    return Joint(default.name, dof, negative, neutral, positive, speed, servo_id, strokes)

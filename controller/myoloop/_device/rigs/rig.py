@@ -8,7 +8,7 @@ from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._device._native import ffi, lib
 from myoloop._device.enums import DRIVERS, GRIPS
 from myoloop._device.rigs.device_rig import DeviceRig
-from myoloop._device.rigs.grips import Stroke, has_five_digits, usual_stroke_deg
+from myoloop._device.rigs.grips import Stroke, default_stroke_deg, has_five_digits
 from myoloop._device.rigs.kinds import KINDS, Kind
 from myoloop._device.rigs.layout import Layout
 from myoloop._device.rigs.tuning import DofTuning, Tuning
@@ -26,7 +26,7 @@ class Joint:
     positive_deg: float = 45.0
     speed_deg_s: float = 120.0
     id: int = 0  # on a servo bus
-    strokes_deg: Mapping[str, Stroke] = field(default_factory=dict)  # by grip, if not the usual
+    strokes_deg: Mapping[str, Stroke] = field(default_factory=dict)  # by grip, if not the default
 
     def mirrored(self) -> "Joint":
         return replace(
@@ -54,7 +54,7 @@ SERVO_JOINTS = {
     "deviation": Joint("deviation", "deviation", -20.0, 0.0, 20.0, id=3),
     "grasp": Joint("grasp", "grasp", 0.0, 10.0, 60.0, id=1),
 }
-_USUAL_KINDS = {"hand": "ability", "wrist": "dynamixel"}
+_DEFAULT_KINDS = {"hand": "ability", "wrist": "dynamixel"}
 _MIRRORED_DOFS = ("rotation", "deviation")
 
 
@@ -77,7 +77,7 @@ class Limb:
 
     @property
     def baud_rate(self) -> int:
-        return self.baud or self.traits.usual_baud
+        return self.baud or self.traits.default_baud
 
     @property
     def ids(self) -> list[int]:
@@ -107,9 +107,9 @@ class Rig:
         return replace(self, hand=full_hand, wrist=full_wrist)
 
     def on_board(self, dofs: Sequence[str]) -> "Rig":
-        """As `completed`, for a device that has ports of its own. With no limbs, the usual ones."""
+        """As `completed`, for a device that has ports of its own. No limbs are the default."""
         wanted = [limb.role for limb in self.limbs] or [
-            role for role, kind in _USUAL_KINDS.items() if _suits(Limb(role, kind), dofs)
+            role for role, kind in _DEFAULT_KINDS.items() if _suits(Limb(role, kind), dofs)
         ]
         return self.completed(dofs, *(EMULATED if role in wanted else None for role in ROLES))
 
@@ -148,24 +148,24 @@ class Rig:
 
 def _add_grips(rig: Any, hand: Limb) -> None:
     is_five_fingered = has_five_digits([joint.name for joint in hand.joints])
-    has_usual_grips = is_five_fingered and all(j.dof == "grasp" for j in hand.joints)
+    has_default_grips = is_five_fingered and all(j.dof == "grasp" for j in hand.joints)
     named = {grip for joint in hand.joints for grip in joint.strokes_deg}
     rig.grip_current_ma = hand.grip_current_ma
     for number, grip in enumerate(GRIPS.words):
-        is_wanted = grip in hand.grips if hand.grips else has_usual_grips or grip in named
+        is_wanted = grip in hand.grips if hand.grips else has_default_grips or grip in named
         if number == lib.ML_GRIP_POWER or not is_wanted:
             continue
         rig.grips |= 1 << number
         for digit, joint in enumerate(hand.joints):
             whole = (joint.negative_deg, joint.positive_deg)
-            usual = usual_stroke_deg(grip, joint.name, *whole) if is_five_fingered else whole
-            stroke = joint.strokes_deg.get(grip, usual)
+            default = default_stroke_deg(grip, joint.name, *whole) if is_five_fingered else whole
+            stroke = joint.strokes_deg.get(grip, default)
             rig.strokes[number][digit] = [round(1000 * angle) for angle in stroke]
 
 
 def _suits(limb: Limb, dofs: Sequence[str]) -> bool:
     return any(
-        _bound(joint, dofs).dof in dofs for joint in limb.joints or _usual_joints(limb, dofs)
+        _bound(joint, dofs).dof in dofs for joint in limb.joints or _default_joints(limb, dofs)
     )
 
 
@@ -180,7 +180,7 @@ def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
         return limb
     kind, _, port = override.partition(":")
     if override == EMULATED:
-        kind, port = limb.kind if limb else _USUAL_KINDS[role], EMULATED
+        kind, port = limb.kind if limb else _DEFAULT_KINDS[role], EMULATED
     if kind not in KINDS or not port:
         choices = [f"{kind}:PORT" for kind in KINDS]
         raise MyoloopError(
@@ -192,7 +192,7 @@ def _plugged(limb: Limb | None, role: str, override: str | None) -> Limb | None:
 
 
 def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
-    joints = tuple(_bound(joint, dofs) for joint in limb.joints or _usual_joints(limb, dofs))
+    joints = tuple(_bound(joint, dofs) for joint in limb.joints or _default_joints(limb, dofs))
     if not _suits(limb, dofs):
         raise MyoloopError(
             f"no joint of the {limb.role} follows {listed(dofs)}, which is all that is calibrated:"
@@ -201,7 +201,7 @@ def _with_joints(limb: Limb, dofs: Sequence[str]) -> Limb:
     return replace(limb, joints=joints)
 
 
-def _usual_joints(limb: Limb, dofs: Sequence[str]) -> tuple[Joint, ...]:
+def _default_joints(limb: Limb, dofs: Sequence[str]) -> tuple[Joint, ...]:
     if not limb.traits.servo_ids:
         return ABILITY_JOINTS
     is_hand = limb.role == "hand"

@@ -56,9 +56,9 @@ def _dof_tuning(table: Table) -> DofTuning:
     )
 
 
-def _response(table: Table, usual: Response) -> Response:
+def _response(table: Table, default: Response) -> Response:
     return Response(
-        *(table.number(key, *span, getattr(usual, key)) for key, span in _RANGES.items())
+        *(table.number(key, *span, getattr(default, key)) for key, span in _RANGES.items())
     )
 
 

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from myoloop._base.errors import quoted
 
-_USUAL_UNITS_PER_S = {
+_TYPICAL_UNITS_PER_S = {
     "ms|msecs?|millis|milliseconds?": 1e3,
     "[uµμ]s|usecs?|micros|microseconds?": 1e6,
     "ns|nanoseconds?": 1e9,
     "s|secs?|seconds?": 1.0,
 }
-_UNITS_PER_S = _USUAL_UNITS_PER_S | {"mins?|minutes?": 1 / 60, "h|hrs?|hours?": 1 / 3600}
+_UNITS_PER_S = _TYPICAL_UNITS_PER_S | {"mins?|minutes?": 1 / 60, "h|hrs?|hours?": 1 / 3600}
 # Far narrower than the factor of 1000 between the usual units, so at most one unit fits.
 _LIKELY_RATES_HZ = (50, 5000)
 
@@ -73,7 +73,9 @@ def find_clock(values: NDArray[np.float64], name: str, is_index: bool) -> Clock 
         return Clock(typical, slack, None, period=period)
     step = float(steady.mean())
     lowest_hz, highest_hz = _LIKELY_RATES_HZ
-    likely = (u for u in _USUAL_UNITS_PER_S.values() if lowest_hz <= round(u / step) <= highest_hz)
+    likely = (
+        u for u in _TYPICAL_UNITS_PER_S.values() if lowest_hz <= round(u / step) <= highest_hz
+    )
     unit = unit or next(likely, None)
     if unit is None:
         return Clock(step, slack, None)

@@ -64,7 +64,7 @@ def find_layout(path: Path, reading: Reading, may_be_cut: bool = False) -> Layou
         )
     above = [row for row in rows[:start] if any(row.cells)]
     body = [row for row in rows[start:] if any(row.cells)]
-    width = _usual_width(body)
+    width = _typical_width(body)
     names = _names(path, above, width, separator)
     # Empty rows are lost samples, except those that set a title apart.
     is_titled = bool(above) and names is None
@@ -123,7 +123,7 @@ def find_separator(lines: list[str]) -> str:
     return max(SEPARATORS, key=digits_in_numbers)
 
 
-def _usual_width(rows: list[_Row]) -> int:
+def _typical_width(rows: list[_Row]) -> int:
     return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
 
@@ -133,8 +133,8 @@ def _is_value(cell: str) -> bool:
 
 def _first_sample(rows: list[_Row]) -> int | None:
     """Generous, so that a damaged first sample is refused rather than skipped as a title."""
-    usual = sorted(sum(map(_is_value, row.cells)) for row in rows[-9:] if any(row.cells))
-    needed = max(1, usual[len(usual) // 2] / 2) if usual else 1
+    typical = sorted(sum(map(_is_value, row.cells)) for row in rows[-9:] if any(row.cells))
+    needed = max(1, typical[len(typical) // 2] / 2) if typical else 1
     for index, row in enumerate(rows):
         if _numbers_the_columns(row.cells):
             below = [other.cells for other in rows[index + 1 :]]

@@ -37,10 +37,10 @@ _OPENERS: dict[bytes, Opener] = {
 }
 _WITH_VARIABLES = (numpy_files.open_npz, matlab.open_matlab, xdf.XdfRecording)
 _PICKLE_STARTS = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
-_USUAL = Reading()
+_DEFAULT = Reading()
 
 
-def open_recording(path: Path, reading: Reading = _USUAL) -> Recording:
+def open_recording(path: Path, reading: Reading = _DEFAULT) -> Recording:
     """A folder that myoloop recorded stands for the recording in it."""
     path = locate(path / own.RECORDING if os.path.isfile(path / own.RECORDING) else path)  # noqa: PTH113
     opener = binary_opener(path) or _open_text

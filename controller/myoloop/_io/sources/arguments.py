@@ -27,9 +27,9 @@ class Arguments:
     def text(self, name: str) -> str | None:
         return self._given.get(name)
 
-    def choice(self, name: str, choices: Collection[T], usual: T) -> T:
+    def choice(self, name: str, choices: Collection[T], default: T) -> T:
         spellings = {str(choice): choice for choice in choices}
-        if (chosen := self._given.get(name, str(usual)).lower()) not in spellings:
+        if (chosen := self._given.get(name, str(default)).lower()) not in spellings:
             raise self.refusal(name, listed(spellings))
         return spellings[chosen]
 

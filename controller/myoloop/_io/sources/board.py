@@ -8,7 +8,7 @@ from myoloop._base.errors import MyoloopError
 from myoloop._device.link.device import Device
 from myoloop._device.link.frames import samples_in
 from myoloop._device.platforms.remote import SerialDevice
-from myoloop._device.presets import usual_raw_preset
+from myoloop._device.presets import default_raw_preset
 from myoloop._device.samples import Values
 from myoloop._io.sources.source import Source
 
@@ -23,7 +23,7 @@ class DeviceSensor(Source):
             raise MyoloopError(f"{device.name} has no sensor of its own: give another --emg.")
         self.rate_hz, self.channels = sensor.rate_hz, sensor.channels
         self.full_scale, self.is_simulated = sensor.full_scale, sensor.is_simulated
-        self.preset = "envelope" if sensor.is_envelope else usual_raw_preset(self.rate_hz, True)
+        self.preset = "envelope" if sensor.is_envelope else default_raw_preset(self.rate_hz, True)
         self.device = device
         self._next_index: int | None = None
         device.subscribe(samples=True)

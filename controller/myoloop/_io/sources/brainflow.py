@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
 from myoloop._base.ports import lower_latency, open_port
-from myoloop._device.presets import usual_raw_preset
+from myoloop._device.presets import default_raw_preset
 from myoloop._device.samples import Values, check_rate
 from myoloop._io.sources.arguments import Arguments
 from myoloop._io.sources.counter import Counter
@@ -95,9 +95,9 @@ class BrainFlowBoard(Sensor):
         self.rate_hz, self.channels = self._facts["sampling_rate"], len(self._facts["emg_channels"])
         with blamed_on(self.name):
             check_rate(self.rate_hz)
-        usual = _CYTON_MICROVOLTS if self._board.startswith("cyton") else _OTHERS_MICROVOLTS
-        self.full_scale = given.number("range", 1e-6, 1e12) or usual
-        self.preset = usual_raw_preset(self.rate_hz, is_offset=True)
+        default = _CYTON_MICROVOLTS if self._board.startswith("cyton") else _OTHERS_MICROVOLTS
+        self.full_scale = given.number("range", 1e-6, 1e12) or default
+        self.preset = default_raw_preset(self.rate_hz, is_offset=True)
         self._config = given.text("config")
         self._parameters = self._library.BrainFlowInputParams()
         self._parameters.serial_port = port

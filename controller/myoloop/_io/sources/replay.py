@@ -10,7 +10,7 @@ from myoloop._base.errors import MyoloopError
 from myoloop._device.presets import choose_preset
 from myoloop._device.samples import HEADROOM, Values, check_rate, peak
 from myoloop._io.recordings import Reading, open_recording
-from myoloop._io.sources.sample_timer import Pacer
+from myoloop._io.sources.sample_timer import SampleTimer
 from myoloop._io.sources.source import Source
 
 
@@ -39,14 +39,14 @@ class Replay(Source):
         self._news = [f"{recording.path}: {doubt}" for doubt in recording.doubts]
         self._blocks = recording.blocks()
         self._unread: Values | None = self.start[:0]
-        self._pacer = Pacer(rate_hz)
+        self._timer = SampleTimer(rate_hz)
 
     def news(self) -> Iterator[str]:
         while self._news:
             yield self._news.pop(0)
 
     def read(self) -> Values | None:
-        count = self._pacer.rows_due()
+        count = self._timer.rows_due()
         if self._unread is not None and len(self._unread) < count:
             block = next(self._blocks, None)
             if block is not None:

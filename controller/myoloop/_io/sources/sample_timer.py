@@ -5,7 +5,7 @@ import time
 _WAIT_S = 0.005
 
 
-class Pacer:
+class SampleTimer:
     def __init__(self, rate_hz: float, speed: float = 1.0) -> None:
         self._rows_per_s = rate_hz * speed
         self._largest_block = max(1, round(0.05 * rate_hz))

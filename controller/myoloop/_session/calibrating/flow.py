@@ -75,8 +75,8 @@ class NewCalibration(Flow):
     ) -> None:
         super().__init__(device, Change())
         self._source, self._settings, self.preset = source, settings, settings.preset
-        blank, self.cued = prepare(source, movements, settings)
-        self._start_with(blank)
+        untrained, self.cued = prepare(source, movements, settings)
+        self._start_with(untrained)
 
     def reserve(self, movement_count: int) -> None:
         self._start_with(with_capacity(self.start, movement_count))
@@ -86,8 +86,8 @@ class NewCalibration(Flow):
         if self.preset or not self._source.is_preset_a_guess:
             return self.start
         preset = choose_preset([cut.values for cut in cuts], self._source.rate_hz)
-        blank, _ = prepare(self._source, self.cued, replace(self._settings, preset=preset))
-        return with_capacity(blank, setup_of(self.start).movement_capacity)
+        untrained, _ = prepare(self._source, self.cued, replace(self._settings, preset=preset))
+        return with_capacity(untrained, setup_of(self.start).movement_capacity)
 
 
 class Update(Flow):

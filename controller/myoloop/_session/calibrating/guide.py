@@ -1,6 +1,6 @@
 """Live calibration: cues each movement, and records the steady part of it.
 
-All timing follows the samples, not the wall clock, so a faster source gives a faster fitting.
+All timing follows the samples, not the wall clock, so a faster source gives a faster calibration.
 """
 
 from collections import deque
@@ -57,20 +57,20 @@ class Guide:
 
     def __init__(
         self,
-        blank: Calibration,
+        untrained: Calibration,
         source: Source,
         show: Callable[[Progress], None],
         note: Callable[[str, range, int], None] = lambda movement, span, repetition: None,
     ) -> None:
-        self._monitor, self._setup = Monitor(blank), setup_of(blank)
+        self._monitor, self._setup = Monitor(untrained), setup_of(untrained)
         self._source, self._show, self._note = source, show, note
         self._level, self._is_lost = 0.0, False
         self._rest_level: float | None = None
         self._blocks: list[Values] = []  # of the current attempt
         self._steady = range(0)
 
-    def record(self, lap: Sequence[str], repetitions: int, hold_s: float) -> list[Take]:
-        order = list(product(range(1, repetitions + 1), lap))
+    def record(self, cued: Sequence[str], repetitions: int, hold_s: float) -> list[Take]:
+        order = list(product(range(1, repetitions + 1), cued))
         takes = [
             self.take(movement, repetition, hold_s, (number, len(order)))
             for number, (repetition, movement) in enumerate(order, 1)

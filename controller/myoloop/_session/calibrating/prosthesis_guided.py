@@ -1,4 +1,4 @@
-"""Has a device coach its wearer, as its mode button would, and follows how that goes."""
+"""Has a device guide its wearer, as its mode button would, and follows how that goes."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,14 @@ from myoloop._device.link.refusals import RefusedError
 from myoloop._device.movements import REST
 
 _WORDS = {
-    "relaxing": "Lap {lap}: relax. Next is {movement}.",
-    "showing": "Lap {lap}: make and hold {movement}.",
+    "relaxing": "Round {round}: relax. Next is {movement}.",
+    "showing": "Round {round}: make and hold {movement}.",
     "training": "Training.",
     "storing": "Storing.",
 }
 
 
-def coach(device: Device, task: Task) -> Iterator[str]:
+def guide_wearer(device: Device, task: Task) -> Iterator[str]:
     """Gives a line for each step. If it is interrupted, the device aborts."""
     movement, told = REST, None
     device.start_task(task)
@@ -25,7 +25,7 @@ def coach(device: Device, task: Task) -> Iterator[str]:
             now = status.guidance
             if words := _WORDS.get(now.phase, ""):
                 movement = status.guided_movement
-            if told != (told := words.format(lap=now.round, movement=movement)) and told:
+            if told != (told := words.format(round=now.round, movement=movement)) and told:
                 yield told
             device.wait()
     if error := status.guidance.error:

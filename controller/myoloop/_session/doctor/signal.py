@@ -41,8 +41,8 @@ def check_source(source: Source, calibration: Calibration | None) -> Iterator[Fi
             f"{lost} of {monitor.index} samples were lost: check the sensor's link and battery"
         )
         yield Finding("warning" if lost < monitor.index / 2 else "PROBLEM", "signal", problem)
-    usual = [Counter(faults).most_common(1)[0][0] for faults in zip(*seen, strict=True)]
-    yield from channel_findings(usual, calibration.used_channels)
+    typical = [Counter(faults).most_common(1)[0][0] for faults in zip(*seen, strict=True)]
+    yield from channel_findings(typical, calibration.used_channels)
 
 
 def channel_findings(faults: Sequence[str | None], channels: Sequence[int]) -> Iterator[Finding]:

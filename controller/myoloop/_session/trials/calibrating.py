@@ -41,7 +41,7 @@ class Calibrator:
         self.steps = plan.protocol.steps(flow.cued, self._setup.dofs)
         self._learns = bool(self._setup.method.memory_updates)
         flow.reserve(
-            len({s.movement for s in self.steps if s.kind != "lesson" or not self._learns})
+            len({s.movement for s in self.steps if s.kind != "adaptation" or not self._learns})
         )
         self._guide = Guide(flow.start, loop, self._show)
         self.takes: dict[int, Take] = {}  # by step
@@ -50,14 +50,14 @@ class Calibrator:
         self._number = 0
 
     def run(self) -> Calibration:
-        lessons = [n for n, step in enumerate(self.steps) if step.kind == "lesson"]
+        adaptations = [n for n, step in enumerate(self.steps) if step.kind == "adaptation"]
         with self._undone_on_failure():
-            for number in range(len(self.steps) - len(lessons)):
+            for number in range(len(self.steps) - len(adaptations)):
                 self.takes |= self._record(number)
             calibration = self._train(self.takes)
-            if not lessons:
+            if not adaptations:
                 return calibration
-            for number in lessons:
+            for number in adaptations:
                 self.takes |= self._record(number)
             return self._seal()
 
@@ -98,7 +98,7 @@ class Calibrator:
     def _record(self, number: int) -> dict[int, Take]:
         self._number, step = number, self.steps[number]
         take, _ = self._loop.until_done(
-            partial(self._teach if step.kind == "lesson" else self._take, step)
+            partial(self._teach if step.kind == "adaptation" else self._take, step)
         )
         if step.kind == "maximum":
             self._peak_levels[step.movement] = fmean(self._held_levels)
@@ -113,7 +113,7 @@ class Calibrator:
         is_between = step.movement == REST and self._number and protocol.is_interleaved
         ready_s = min(_LETTING_GO_S, protocol.ready_s) if is_between else protocol.ready_s
         place = (self._number + 1, len(self.steps))
-        return self._guide.take(step.movement, step.lap, protocol.hold_s, place, ready_s)
+        return self._guide.take(step.movement, step.round, protocol.hold_s, place, ready_s)
 
     def _show(self, now: Progress) -> None:
         is_maximum = self.steps[self._number].kind == "maximum" and now.movement != REST
@@ -128,18 +128,21 @@ class Calibrator:
         loop = self._loop
         loop.show(Scene("training", self._number + 1, len(self.steps)))
         loop.cue(REST)
-        blind, lessons = (
+        blind, adaptations = (
             [take for number, take in sorted(takes.items()) if self.steps[number].kind == kind]
-            for kind in ("take", "lesson")
+            for kind in ("take", "adaptation")
         )
         with loop.changing():
             loop.calibration = None
             calibration = self._flow.train(blind)
-            if lessons:
-                cuts, change = cuts_of(lessons, loop.rate_hz), Change(is_lesson=self._learns)
+            if adaptations:
+                cuts, change = (
+                    cuts_of(adaptations, loop.rate_hz),
+                    Change(is_adaptation=self._learns),
+                )
                 calibration = update_in(loop.device, calibration, cuts, change)
             loop.calibration = calibration
-        loop.onlooker.raise_if_cancelled()
+        loop.observer.raise_if_cancelled()
         return calibration
 
     def _teach(self, step: Step) -> Take:
@@ -171,12 +174,12 @@ class Calibrator:
         if not self._learns and any(label):
             self._seal()
         start_s = sum(map(len, lead_in)) / loop.rate_hz
-        return Take(step.movement, np.concatenate(lead_in + held), start_s, repetition=step.lap)
+        return Take(step.movement, np.concatenate(lead_in + held), start_s, repetition=step.round)
 
     def _seal(self) -> Calibration:
         with self._loop.changing():
             self._loop.calibration = calibration = self._loop.device.train()
-        self._loop.onlooker.raise_if_cancelled()
+        self._loop.observer.raise_if_cancelled()
         return calibration
 
 

@@ -16,7 +16,7 @@ from myoloop._device.samples import Values, as_values
 from myoloop._io.sources.board import DeviceSensor
 from myoloop._io.sources.source import Source
 from myoloop._session.calibrating.guide import TakeError
-from myoloop._session.trials.scene import Onlooker, PauseError, Scene, Watcher
+from myoloop._session.trials.scene import Observer, PauseError, Scene, Watcher
 
 T = TypeVar("T")
 
@@ -37,10 +37,10 @@ class Loop(Source):
     """Reading it feeds the device too. Closing it leaves both open."""
 
     def __init__(
-        self, source: Source, device: Device | None = None, onlooker: Onlooker | None = None
+        self, source: Source, device: Device | None = None, observer: Observer | None = None
     ) -> None:
         self.source, self.device = source, device or roomy_device()
-        self.onlooker = onlooker or Onlooker()
+        self.observer = observer or Observer()
         self.watcher = source if isinstance(source, Watcher) else None
         self.rate_hz, self.channels = source.rate_hz, source.channels
         self.full_scale, self.preset = source.full_scale, source.preset
@@ -92,7 +92,7 @@ class Loop(Source):
         self.moments = []
         while self.device.decisions:
             self._note(self.device.decisions.popleft())
-        self.onlooker.hear(values)
+        self.observer.hear(values)
         return values
 
     def _renew_status(self) -> None:
@@ -132,7 +132,7 @@ class Loop(Source):
     def show(self, scene: Scene) -> None:
         if self.watcher:
             self.watcher.see(scene)
-        self.onlooker.show(scene)
+        self.observer.show(scene)
 
     def cue(self, movement: str) -> None:
         self.source.cue(movement)
@@ -145,4 +145,4 @@ class Loop(Source):
                 return attempt(), restarts
             except (PauseError, TakeError) as error:
                 restarts += 1
-                self.onlooker.await_resuming(error if isinstance(error, TakeError) else None)
+                self.observer.await_resuming(error if isinstance(error, TakeError) else None)

@@ -22,7 +22,7 @@ from myoloop._session.trials.plan_file import PlanFile
 from myoloop._session.trials.protocols import PROTOCOLS, Protocol
 from myoloop._session.trials.targets import FINGERS, TESTS, TargetTest
 from myoloop._training.settings import Method, Settings
-from myoloop._training.untrained import usual_movements
+from myoloop._training.untrained import default_movements
 
 T = TypeVar("T")
 
@@ -80,7 +80,7 @@ def plan_with(
     test = file.changed_test(named(TESTS, test_name or "arrow", "test"), settings.declared_dofs)
     if movements is None:
         is_for_the_test = test_name or test != TESTS["arrow"]
-        movements = test.movements if is_for_the_test else usual_movements(settings.declared_dofs)
+        movements = test.movements if is_for_the_test else default_movements(settings.declared_dofs)
     chosen = Plan((), protocol, test, _declaring(settings, test.dofs), paper)
     with blamed_on(path) if is_from_file else nullcontext():
         return with_movements(chosen, movements)
@@ -99,8 +99,8 @@ def changed_plan(
         chosen = Method(method or plan.paper.method.name, is_named=True)
         _check_pinned(plan.paper, Settings(chosen), protocol, test, movements)
     elif method:
-        usual = first.settings.method
-        chosen = usual if method == usual.name else Method(method, usual.seed)
+        default = first.settings.method
+        chosen = default if method == default.name else Method(method, default.seed)
         plan = replace(plan, settings=replace(plan.settings, method=chosen))
     if protocol:
         protocols = PROTOCOLS | {first.protocol.name.lower(): first.protocol}

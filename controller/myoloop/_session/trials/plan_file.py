@@ -42,45 +42,46 @@ class PlanFile:
             self.protocol_name = _name_in(self._protocol, list(PROTOCOLS))
             self.test_name = _name_in(self._test, list(TESTS))
 
-    def changed_protocol(self, usual: Protocol) -> Protocol:
+    def changed_protocol(self, default: Protocol) -> Protocol:
         table = self._protocol
         with blamed_on(self._path):
             ready_s, hold_s, adapt_s = (
-                table.number(key, *span, getattr(usual, key))
+                table.number(key, *span, getattr(default, key))
                 for key, span in _PROTOCOL_TIMES.items()
             )
             return replace(
-                usual,
-                laps=table.whole_number("laps", 1, 20, usual.laps),
+                default,
+                laps=table.whole_number("laps", 1, 20, default.laps),
                 effort=table.number("effort", 0.1, 1, 0)
                 if "effort" in table.keys
-                else usual.effort,
+                else default.effort,
                 ready_s=ready_s,
                 hold_s=hold_s,
                 adapt_s=adapt_s,
             )
 
-    def changed_test(self, usual: TargetTest, declared: Sequence[Dof]) -> TargetTest:
-        table, usual_order = self._test, "shuffled" if usual.is_shuffled else "listed"
+    def changed_test(self, default: TargetTest, declared: Sequence[Dof]) -> TargetTest:
+        table, default_order = self._test, "shuffled" if default.is_shuffled else "listed"
         known = {dof.name: dof for dof in (*FINGERS, *known_dofs(declared))}
         with blamed_on(self._path):
             tolerance, dwell_s, timeout_s, rest_s = (
-                table.number(key, *span, getattr(usual, key)) for key, span in _TEST_NUMBERS.items()
+                table.number(key, *span, getattr(default, key))
+                for key, span in _TEST_NUMBERS.items()
             )
             if dwell_s >= timeout_s:
                 raise MyoloopError("no dwell fits in the time: make timeout_s more than dwell_s.")
-            dofs = self._dofs(known) or usual.dofs
+            dofs = self._dofs(known) or default.dofs
             return TargetTest(
-                usual.name,
+                default.name,
                 dofs,
-                self._targets(dofs, usual.targets),
+                self._targets(dofs, default.targets),
                 tolerance,
-                table.choice("shape", ("sphere", "box"), usual.shape),
+                table.choice("shape", ("sphere", "box"), default.shape),
                 dwell_s,
                 timeout_s,
                 rest_s,
-                table.whole_number("repetitions", 1, 20, usual.repetitions),
-                table.choice("order", ("shuffled", "listed"), usual_order) == "shuffled",
+                table.whole_number("repetitions", 1, 20, default.repetitions),
+                table.choice("order", ("shuffled", "listed"), default_order) == "shuffled",
             )
 
     def _dofs(self, known: dict[str, Dof]) -> tuple[Dof, ...]:
@@ -89,8 +90,8 @@ class PlanFile:
             raise self._test.refusal("dofs", f"up to three of {listed(known, 'and')}, each once")
         return tuple(known[name] for name in names)
 
-    def _targets(self, dofs: Sequence[Dof], usual: tuple[Point, ...]) -> tuple[Point, ...]:
-        targets = self._test.rows("targets", -1, 1) or usual
+    def _targets(self, dofs: Sequence[Dof], default: tuple[Point, ...]) -> tuple[Point, ...]:
+        targets = self._test.rows("targets", -1, 1) or default
         if len(targets) > _MOST_TARGETS or not any(map(any, targets)):
             raise self._test.refusal("targets", f"up to {_MOST_TARGETS}, and not only rest")
         for target in targets:

@@ -13,8 +13,8 @@ _MOST_DOFS_AT_ONCE = 3
 @dataclass(frozen=True)
 class Step:
     movement: str
-    lap: int
-    kind: str  # "take"; "lesson", with feedback; or "maximum", which only sets the effort
+    round: int
+    kind: str  # "take"; "adaptation", with feedback; or "maximum", which only sets the effort
 
 
 @dataclass(frozen=True)
@@ -22,22 +22,22 @@ class Protocol:
     name: str
     laps: int  # of the single movements
     is_interleaved: bool = False  # shuffled, with a rest take after each
-    has_combinations: bool = False  # each one once, after the laps
+    has_combinations: bool = False  # each one once, after the rounds
     has_feedback: bool = False  # during those, while the model adapts
-    effort: float | None = None  # as a share of the maximum, which a first lap then measures
+    effort: float | None = None  # as a share of the maximum, which a first round then measures
     ready_s: float = 3.0
     hold_s: float = 2.0
     adapt_s: float = 4.0
 
-    def steps(self, lap: Sequence[str], dofs: Sequence[Dof]) -> list[Step]:
-        """`lap` is rest, and then the movements."""
-        moving = lap[1:]
-        steps = [Step(name, 0, "maximum") for name in lap] if self.effort else []
+    def steps(self, cued: Sequence[str], dofs: Sequence[Dof]) -> list[Step]:
+        """`round` is rest, and then the movements."""
+        moving = cued[1:]
+        steps = [Step(name, 0, "maximum") for name in cued] if self.effort else []
         if not self.is_interleaved:
-            return steps + [Step(name, n, "take") for n in range(1, self.laps + 1) for name in lap]
+            return steps + [Step(name, n, "take") for n in range(1, self.laps + 1) for name in cued]
         rounds = [(moving, "take")] * self.laps
         if self.has_combinations:
-            kind = "lesson" if self.has_feedback else "take"
+            kind = "adaptation" if self.has_feedback else "take"
             rounds.append(([c for c in _combinations(moving, dofs) if c not in moving], kind))
         steps.append(Step(REST, 1, "take"))
         for number, (names, kind) in enumerate(rounds, 1):

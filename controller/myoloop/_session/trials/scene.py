@@ -33,7 +33,7 @@ class PauseError(Exception):
     """Ends the take or the trial that is under way, which then starts again."""
 
 
-class Onlooker:
+class Observer:
     """A screen and its controls. This one has neither."""
 
     def show(self, scene: Scene) -> None:

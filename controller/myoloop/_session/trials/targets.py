@@ -38,10 +38,10 @@ class TargetTest:
     @property
     def sequence(self) -> list[Point]:
         laps = (
-            shuffled(self.targets, lap) if self.is_shuffled else self.targets
-            for lap in range(self.repetitions)
+            shuffled(self.targets, cued) if self.is_shuffled else self.targets
+            for cued in range(self.repetitions)
         )
-        return [target for lap in laps for target in lap]
+        return [target for cued in laps for target in cued]
 
     def parts_of(self, target: Point) -> list[str]:
         """The single movements that it takes."""

@@ -90,7 +90,7 @@ class KeptFolder:
             raise unwritable(self._path, error) from None
 
 
-class Keeper:
+class FolderSync:
     """Copies the device's current calibration to the folder, on a thread that nothing waits for."""
 
     def __init__(self, folder: KeptFolder, device: HostDevice, tell: Callable[[str], None]) -> None:
@@ -100,17 +100,17 @@ class Keeper:
 
     def keep_until(self, stop: threading.Event) -> None:
         while not stop.wait(_RETRY_S if self._is_failing else _WATCH_S):
-            if self._is_behind() and not self._is_coaching():
+            if self._is_behind() and not self._is_guiding():
                 self._catch_up()
         if self._is_behind():
-            if self._is_coaching():
-                self._device.pause("on")  # which aborts it: a device that coaches gives nothing out
+            if self._is_guiding():
+                self._device.pause("on")  # which aborts that, or it would give nothing out
             self._catch_up()
 
     def _is_behind(self) -> bool:
         return self._device.flash_writes() != self._kept_writes
 
-    def _is_coaching(self) -> bool:
+    def _is_guiding(self) -> bool:
         return self._device.guidance().phase != "idle"
 
     def _catch_up(self) -> None:

@@ -22,7 +22,7 @@ from myoloop._device.samples import as_values
 from myoloop._io.sources.source import Source
 from myoloop._session.wearing.limbs import Limbs
 from myoloop._session.wearing.panel import Panel
-from myoloop._session.wearing.persistence import Keeper, KeptFolder
+from myoloop._session.wearing.persistence import FolderSync, KeptFolder
 from myoloop._session.wearing.snapshot import Snapshot
 
 _REOPEN_S = 0.1
@@ -81,7 +81,7 @@ class Wearing:
             if self._panel:  # first, since the release works without a handshake
                 threads.submit(self._panel.mirror, self.device, stop, tell)
             if self._folder:
-                threads.submit(Keeper(self._folder, self.device, tell).keep_until, stop)
+                threads.submit(FolderSync(self._folder, self.device, tell).keep_until, stop)
             limbs.await_handshakes(self.device)
             if self._log:
                 self._log.start()

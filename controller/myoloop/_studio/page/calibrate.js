@@ -8,7 +8,7 @@ import { bothNames, capitalised, howTo, methodTitle, onLines, percent, titleOf }
 const PROTOCOLS = {
   steady: "Steady holds",
   graded: "At a set effort",
-  i: "I: five laps",
+  i: "I: five rounds",
   ii: "II: combinations",
   iii: "III: with feedback",
 };

@@ -6,8 +6,8 @@ const MOST_TRACES = 16; // more channels than this are only tiles
 
 let past = [];
 
-export function update({ source, home, wearer }) {
-  setText($("equipment"), `Signal: ${source}. Drives ${home}.`);
+export function update({ source, platform, wearer }) {
+  setText($("equipment"), `Signal: ${source}. Drives ${platform}.`);
   const form = $("wearer").elements;
   if (document.activeElement !== form.wearer) form.wearer.value = wearer.name;
   form.side.value = wearer.side;

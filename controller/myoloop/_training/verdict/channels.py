@@ -23,17 +23,17 @@ ADVICE = {
 
 def channel_faults(calibration: Calibration) -> Iterator[ChannelFault]:
     shown = image_of(calibration).records
-    banked = np.concatenate([movement.exemplar_amplitudes for movement in shown])
+    exemplars = np.concatenate([movement.exemplar_amplitudes for movement in shown])
     typical = [np.median(movement.exemplar_amplitudes, axis=0) for movement in shown]
     rest = next(level for level, m in zip(typical, shown, strict=True) if not any(m.label))
-    strongest, spread = np.max(typical, axis=0), np.ptp(banked, axis=0)
+    strongest, spread = np.max(typical, axis=0), np.ptp(exemplars, axis=0)
     rise = strongest - rest
     is_flat = spread <= _FLAT_RANGE * np.median(spread)
     is_noisy = (rest > _NOISY_REST * np.median(rest)) & (strongest < _NOISY_CONTRAST * rest)
     is_weak = rise < _WEAK_RISE * np.median(rise)
     for i, channel in enumerate(calibration.used_channels):
-        differences = np.abs(banked[:, :i] - banked[:, i, None]).sum(axis=0)
-        is_copy = (differences <= _COPY_DIFFERENCE * banked[:, i].sum()).any()
+        differences = np.abs(exemplars[:, :i] - exemplars[:, i, None]).sum(axis=0)
+        is_copy = (differences <= _COPY_DIFFERENCE * exemplars[:, i].sum()).any()
         kinds = {"flat": is_flat[i], "noisy": is_noisy[i], "weak": is_weak[i], "copy": is_copy}
         if kind := next((kind for kind, applies in kinds.items() if applies), None):
             yield ChannelFault(channel, kind)

@@ -20,7 +20,7 @@ _ALIKE_COSINE = 0.97
 _CONFUSED_SHARE = 0.25
 _ODD_DISTANCE = 0.6  # from the label, which is 1 from rest
 _ODD_RATIO = 1.4  # against the movement's other takes
-_BURST_RATIO = 2.5  # of the RMS of all windows to the median banked one
+_BURST_RATIO = 2.5  # of the RMS of all windows to the median exemplar one
 
 
 def score(movement: Validated) -> MovementScore:

@@ -1,4 +1,4 @@
-"""Cross-validation by take: a device forgets some, trains, and decodes their banked windows."""
+"""Cross-validation by take: a device forgets some, trains, and decodes their exemplar windows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from myoloop._device.records import Record
 
 _MOST_FOLDS = 5
 
-Outputs = NDArray[np.float64]  # banked windows x DOFs
+Outputs = NDArray[np.float64]  # exemplar windows x DOFs
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ def judge(calibration: Calibration) -> Verdict:
     redo = dict(_what_to_redo(validated, weak, confused))
     advice = (
         *_channel_advice(faults),
-        *(_lesson_advice(calibration) if redo else ()),
+        *(_adaptation_advice(calibration) if redo else ()),
         *(f"{why}: {_remedy(what)}." for what, why in redo.items()),
         *(
             f"{one} and {other} are easily confused, since they use the same muscles: make them"
@@ -87,7 +87,7 @@ def _channel_advice(faults: Sequence[ChannelFault]) -> Iterator[str]:
             yield f"{subject.format(listed(numbers, 'and'))} {problem}: {remedy}."
 
 
-def _lesson_advice(calibration: Calibration) -> Iterator[str]:
+def _adaptation_advice(calibration: Calibration) -> Iterator[str]:
     if image_of(calibration).cued_windows:
         yield "what was learnt from cues may be at fault: try without it (update --forget-cues)."
 

@@ -34,8 +34,8 @@ def open_ninapro(path: Path, variables: Variables, reading: Reading) -> Recordin
     own = Reading(columns=reading.columns)
     recording = ArrayRecording(path, "NinaPro", variables["emg"], own, are_channels=True)
     stated = variables.get("frequency")
-    usual_hz = _NINAPRO_HZ_BY_CHANNELS.get(variables["emg"].size // recording.rows)
-    recording.rate_hz = usual_hz if stated is None else float(stated.item())
+    default_hz = _NINAPRO_HZ_BY_CHANNELS.get(variables["emg"].size // recording.rows)
+    recording.rate_hz = default_hz if stated is None else float(stated.item())
     others = [name for name, array in variables.items() if array.size > 1 and name != "emg"]
     recording.ignored_columns += tuple(f"variable {name}" for name in others)
     with blamed_on(path):
@@ -91,7 +91,7 @@ def open_flexemg(path: Path, variables: Variables, reading: Reading) -> Recordin
     if "raw" not in variables or not all(f"p.{field}" in variables for field in _FLEXEMG_FIELDS):
         return None
     _refuse_labels(path, reading)
-    names, sequence, hold_ms, rest_ms, laps, step_mv = (
+    names, sequence, hold_ms, rest_ms, rounds, step_mv = (
         variables[f"p.{f}"] for f in _FLEXEMG_FIELDS
     )
     table, own = variables["raw"][:, :_FLEXEMG_CHANNELS], Reading(columns=reading.columns)
@@ -100,7 +100,7 @@ def open_flexemg(path: Path, variables: Variables, reading: Reading) -> Recordin
         recording.ignored_columns += (f"columns {_FLEXEMG_CHANNELS + 1}-{width}",)
     recording.rate_hz, recording.microvolts_per_unit = _FLEXEMG_HZ, 1000 * float(step_mv.item())
     recording.movement_by_code = {"raise": "extension", "lower": "flexion"}
-    if laps.item() == 1:  # the published files have no more, so where others would lie is unknown
+    if rounds.item() == 1:  # the published files have no more, so where others would lie is unknown
         hold, rest = int(hold_ms.item()), int(rest_ms.item())  # a row is a millisecond
         held = [
             Stretch(str(names.ravel()[int(code) - 1]), rest + i * hold, rest + (i + 1) * hold)

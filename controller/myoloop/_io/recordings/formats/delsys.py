@@ -45,8 +45,10 @@ def open_delsys(path: Path, lines: Sequence[str], reading: Reading) -> Recording
     signals = [header.signals.get(i, Signal(n, 0, kind="sync")) for i, n in enumerate(header.names)]
     # The user names the sensors, so only what follows that name says what a signal is.
     emg = [str(i + 1) for i, s in header.signals.items() if says_emg(s.name.rpartition(":")[2])]
-    usual = ",".join(emg) or None
-    channels = choose_signals(path, signals, usual if reading.columns is None else reading.columns)
+    default = ",".join(emg) or None
+    channels = choose_signals(
+        path, signals, default if reading.columns is None else reading.columns
+    )
     rate_hz = signals[channels[0]].rate_hz
     columns = [Column(i, name, Role.LABEL) for i, name in enumerate(header.names)]
     for index in channels:

@@ -32,8 +32,8 @@ def open_myo_capture(path: Path, layout: Layout) -> Recording | None:
     if len(times_us) < 2 or not _EPOCH_US[0] < times_us[0] < _EPOCH_US[1]:
         return None
     waits_s = np.diff(times_us) / 1e6
-    usual_s = waits_s[lost_in_silences(path, waits_s, _RATE_HZ) == 0]
-    if not len(usual_s) or not abs(usual_s.mean() * _RATE_HZ - 1) < _RATE_SLACK:
+    typical_s = waits_s[lost_in_silences(path, waits_s, _RATE_HZ) == 0]
+    if not len(typical_s) or not abs(typical_s.mean() * _RATE_HZ - 1) < _RATE_SLACK:
         return None
 
     def count_lost(steps_us: NDArray[np.float64]) -> NDArray[np.int64]:

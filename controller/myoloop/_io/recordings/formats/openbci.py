@@ -38,18 +38,20 @@ def open_openbci(path: Path, lines: Sequence[str], reading: Reading) -> Recordin
     if first_line is None or not rate_hz:
         raise MyoloopError(f"{path} lacks its samples or its %Sample Rate line: export it again.")
     width = len(rows[first_line])
-    count = int(_fact(comments, "Number of channels") or _usual_count(width, rate_hz))
+    count = int(_fact(comments, "Number of channels") or _default_count(width, rate_hz))
     if not 1 <= count < width:
         raise MyoloopError(f"{path} has too few columns for its {count} channels: export it again.")
-    usual_names = [_COUNTER, *(f"EXG Channel {i}" for i in range(count))]
+    default_names = [_COUNTER, *(f"EXG Channel {i}" for i in range(count))]
     headers = (row for row in rows.values() if key_of(_COUNTER) in map(key_of, row))
-    names = (next(headers, usual_names) + [""] * width)[:width]
+    names = (next(headers, default_names) + [""] * width)[:width]
     keys = [key_of(name) for name in names]
-    named = [keys.index(key) for key in map(key_of, usual_names) if key in keys]
-    counter_index, *usual = named if len(named) > count else range(count + 1)
+    named = [keys.index(key) for key in map(key_of, default_names) if key in keys]
+    counter_index, *default = named if len(named) > count else range(count + 1)
     with blamed_on(path):
-        is_usual = reading.columns is None
-        channels = usual if is_usual else find_columns(reading.columns or "", names, "--columns")
+        is_default = reading.columns is None
+        channels = (
+            default if is_default else find_columns(reading.columns or "", names, "--columns")
+        )
         cues = [] if reading.labels is None else [find_column(reading.labels, names, "--labels")]
     roles = {counter_index: Role.TIME} | dict.fromkeys(channels, Role.CHANNEL)
     columns = (Column(i, name, roles.get(i, Role.LABEL)) for i, name in enumerate(names))
@@ -61,7 +63,7 @@ def open_openbci(path: Path, lines: Sequence[str], reading: Reading) -> Recordin
     counter = None if count == _GANGLION_CHANNELS else _counter(counter_index, counts)
     recording = DelimitedRecording(path, layout, counter)
     recording.format, recording.rate_hz = "OpenBCI GUI", rate_hz
-    recording.microvolts_per_unit = 1.0 if set(channels) <= set(usual) else None
+    recording.microvolts_per_unit = 1.0 if set(channels) <= set(default) else None
     return recording
 
 
@@ -74,7 +76,7 @@ def _fact(comments: str, name: str) -> float | None:
     return number(found[1]) if found else None
 
 
-def _usual_count(width: int, rate_hz: float) -> int:
+def _default_count(width: int, rate_hz: float) -> int:
     """The oldest files do not tell it, and have at most five columns after the channels."""
     return _GANGLION_CHANNELS if rate_hz == _GANGLION_HZ else 16 if width > 16 else 8
 

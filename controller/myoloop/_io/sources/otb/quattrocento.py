@@ -6,7 +6,7 @@ import numpy as np
 
 from myoloop._base.errors import MyoloopError
 from myoloop._device.limits import MAX_CHANNELS
-from myoloop._device.presets import usual_raw_preset
+from myoloop._device.presets import default_raw_preset
 from myoloop._io.sources.arguments import Arguments
 from myoloop._io.sources.otb import stream
 from myoloop._io.sources.sensor import Connection, Sensor
@@ -17,7 +17,7 @@ _RATES_HZ = (512, 2048)  # by code; its two others are past the device's limit
 _MODES = ("monopolar", "differential", "bipolar")
 _IN_CHANNELS, _MULTIPLE_CHANNELS = 16, 64
 _INPUTS = (*(f"in{n}" for n in range(1, 9)), *(f"m{n}" for n in range(1, 5)))
-_USUAL_INPUTS = {96: "in1+in2+m1", 192: "in1+in2+in3+in4+m1+m2"}
+_DEFAULT_INPUTS = {96: "in1+in2+m1", 192: "in1+in2+in3+in4+m1+m2"}
 _SET_WORDS, _EXTRA_WORDS = 96, 24  # each set adds two INs and a MULTIPLE IN
 _COUNTER_WORD = -8
 _SETTINGS, _DECIMATOR, _ACQUIRE = 0x80, 0x40, 0x01
@@ -64,9 +64,9 @@ class Quattrocento(Sensor):
         self._address = stream.parse_address(given.place, _PORT, remedy)
         self.name = f"the Quattrocento at {given.place}"
 
-        usual = _USUAL_INPUTS.get(channels or 0, _USUAL_INPUTS[192])
+        default = _DEFAULT_INPUTS.get(channels or 0, _DEFAULT_INPUTS[192])
         text = given.text("inputs")
-        inputs = (usual if text is None else text).lower().replace(" ", "").split("+")
+        inputs = (default if text is None else text).lower().replace(" ", "").split("+")
         if not set(inputs) <= set(_INPUTS) or len(set(inputs)) < len(inputs):
             raise given.refusal("inputs", "each of in1 to in8 and m1 to m4 once, as in m1+m2+m3")
         sets, self._emg_words = _layout(inputs)
@@ -75,7 +75,7 @@ class Quattrocento(Sensor):
         self.channels, self._words = len(self._emg_words), sets * _SET_WORDS + _EXTRA_WORDS
 
         self.rate_hz = given.choice("rate", _RATES_HZ, 512 if rate_hz == 512 else 2048)
-        self.preset = usual_raw_preset(self.rate_hz)
+        self.preset = default_raw_preset(self.rate_hz)
         acquisition = _DECIMATOR | _RATES_HZ.index(self.rate_hz) << 3 | (sets - 1) << 1 | _ACQUIRE
         self._start = command(acquisition, _MODES.index(given.choice("mode", _MODES, _MODES[0])))
 

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from myoloop._base.errors import MyoloopError
-from myoloop._device.presets import usual_raw_preset
+from myoloop._device.presets import default_raw_preset
 from myoloop._io.sources.arguments import Arguments
 from myoloop._io.sources.otb import stream
 from myoloop._io.sources.sensor import AbsentError, Connection, Sensor
@@ -38,11 +38,11 @@ class Sessantaquattro(Sensor):
 
         mode = given.choice("mode", _MODES, _MODES[0])
         counts = [count // 2 if mode == "bipolar" else count for count in _INPUT_COUNTS]
-        usual_count = next((count for count in counts if count == channels), counts[-1])
-        usual_hz = next((hz for hz in _RATES_HZ if hz == rate_hz), 2000)
-        self.channels = given.choice("channels", counts, usual_count)
-        self.rate_hz = given.choice("rate", _RATES_HZ, usual_hz)
-        self.preset = usual_raw_preset(self.rate_hz)
+        default_count = next((count for count in counts if count == channels), counts[-1])
+        default_hz = next((hz for hz in _RATES_HZ if hz == rate_hz), 2000)
+        self.channels = given.choice("channels", counts, default_count)
+        self.rate_hz = given.choice("rate", _RATES_HZ, default_hz)
+        self.preset = default_raw_preset(self.rate_hz)
         self._model = given.choice("model", ("any", *_EXTRA_WORDS), "any")
         self._settings = (
             _RATES_HZ.index(self.rate_hz) << 13

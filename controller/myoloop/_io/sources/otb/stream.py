@@ -20,12 +20,12 @@ _CONFIRMING_ROWS = 8
 _MOST_BYTES = 1 << 20
 
 
-def parse_address(text: str, usual_port: int, remedy: str) -> tuple[str, int]:
+def parse_address(text: str, default_port: int, remedy: str) -> tuple[str, int]:
     with suppress(ValueError):
         parts = urlsplit(f"//{text}")
         if parts.hostname and parts.netloc == text and "@" not in text and parts.port != 0:
             parts.hostname.encode("idna")
-            return parts.hostname, parts.port or usual_port
+            return parts.hostname, parts.port or default_port
     problem = f"{quoted(text)} is not an address" if text else "there is no default address"
     raise MyoloopError(f"{problem}: {remedy}.")
 

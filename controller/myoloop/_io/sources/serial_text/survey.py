@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myoloop._device.presets import usual_raw_preset
+from myoloop._device.presets import default_raw_preset
 from myoloop._device.samples import HEADROOM, Values, peak
 
 SURVEY_S = 2.0
@@ -75,4 +75,4 @@ def guess_preset(rows: Values, rate_hz: float) -> str:
         return "envelope"
     is_centred = np.isclose(np.median(values), _MIDDLES, rtol=0.12).any()
     is_raw = np.mean(values < 0) > 0.1 or (is_centred and rate_hz >= _LOWEST_RAW_HZ)
-    return usual_raw_preset(rate_hz, is_offset=True) if is_raw else "envelope"
+    return default_raw_preset(rate_hz, is_offset=True) if is_raw else "envelope"

@@ -37,21 +37,21 @@ def steady_counts(subject, movement, trial):
     return 128 * kanoga_trial(subject, movement, trial)[400:700]
 
 
-def attempt(subject, task, slip_lap):
+def attempt(subject, task, slip_round):
     takes = [myoloop.Take(m, steady_counts(subject, m, 5)) for m in KANOGA_SINGLES]
     wearer = Pupil(myoloop.train(takes, 200), RecordedWearer(subject))
     wrong = {"supination": "pronation"}
     wearer.answer = lambda seen: (
-        wrong.get(seen, seen) if wearer.status.guidance.round == 1 + slip_lap else seen
+        wrong.get(seen, seen) if wearer.status.guidance.round == 1 + slip_round else seen
     )
     wearer.ask(task)
     return wearer.finish()
 
 
 @pytest.mark.parametrize(("task", "last_lap"), [("calibrate", 2), ("refresh", 1)])
-def test_most_people_pass_and_nobody_who_mixes_two_movements_up(task, last_lap):
+def test_most_people_pass_and_nobody_who_mixes_two_movements_up(task, last_round):
     honest, slipped = (
-        Counter(attempt(subject, task, lap) for subject in SUBJECTS) for lap in (None, last_lap)
+        Counter(attempt(subject, task, cued) for subject in SUBJECTS) for cued in (None, last_round)
     )
     print(f"{task}: {dict(honest)}; with a slip: {dict(slipped)}")
     assert honest["ok"] >= 13

@@ -10,7 +10,7 @@ from myoloop._device.calibration import image_of
 from myoloop._device.enums import GUIDANCE_PHASES
 from myoloop._device.link.refusals import RefusedError
 from myoloop._training.settings import Settings
-from support.pupil import Pupil, usual_blank
+from support.pupil import Pupil, default_untrained
 from support.synthetic import MOVEMENTS, trained
 
 CURRENT, PREVIOUS, FITTING = "current", "previous", "fitting"
@@ -46,7 +46,7 @@ def beeps(sounds):
 
 
 def test_a_new_device_calibrates_its_wearer_and_starts_with_that_afterwards():
-    wearer = Pupil(usual=usual_blank())
+    wearer = Pupil(default=default_untrained())
     wearer.ask("calibrate")
     assert wearer.finish() == "ok"
     shown = ["flexion", "extension", "pronation", "supination", "close", "open"]
@@ -118,7 +118,7 @@ def test_the_press_that_aborts_does_nothing_else_and_the_next_resumes():
 
 
 def test_an_aborted_first_calibration_leaves_none():
-    wearer = Pupil(usual=usual_blank())
+    wearer = Pupil(default=default_untrained())
     wearer.ask("calibrate")
     wearer.run(40)
     wearer.press()
@@ -126,7 +126,7 @@ def test_an_aborted_first_calibration_leaves_none():
     assert (wearer.device.calibration_in_use(), wearer.status.stored_slots) == (None, [])
 
 
-def slip_in_the_last_lap(wearer):
+def slip_in_the_last_round(wearer):
     swapped = {"close": "open", "open": "close"}
     wearer.answer = lambda seen: (
         swapped.get(seen, seen) if wearer.status.guidance.round == 3 else seen
@@ -153,7 +153,7 @@ BAD_ATTEMPTS = {
         lambda w: setattr(w, "answer", lambda seen: seen if seen == "rest" else "close"),
         "unreliable",
     ),
-    "slips in the last lap": (slip_in_the_last_lap, "unreliable"),
+    "slips in the last lap": (slip_in_the_last_round, "unreliable"),
     "loses the sensor": (stop_sensing, "no_signal"),
     "loses the wrist": (pull_a_cable, "port_not_ready"),
     "has worn flash": (lambda w: w.flash.worn_out.update(range(60_000, 60_100)), "flash_failed"),
@@ -195,7 +195,7 @@ def test_a_dead_electrode_is_not_learnt(task, dies_at_s):
 
 @pytest.mark.parametrize(("dead", "why"), [(None, "ok"), (3, "bad_channel")])
 def test_envelopes_are_calibrated_unless_one_never_leaves_zero(dead, why):
-    wearer = Pupil(usual=usual_blank(Settings(preset="envelope")))
+    wearer = Pupil(default=default_untrained(Settings(preset="envelope")))
     sense = wearer.device.sense
     wearer.device.sense = lambda rows: sense(np.abs(rows) * (np.arange(8) != dead))
     wearer.ask("calibrate")
@@ -217,7 +217,7 @@ def test_it_can_be_tried_again_at_once_after_a_failure_or_an_abort_at_rest():
 
 
 def test_a_calibration_for_another_sensor_gives_way_only_to_a_full_one():
-    wearer = Pupil(trained("synergy", channels=4), usual=usual_blank())
+    wearer = Pupil(trained("synergy", channels=4), default=default_untrained())
     wearer.ask("refresh")
     assert wearer.events("coaching") == [(lib.ML_TASK_REFRESH, lib.ML_ERROR_NO_SAMPLES)]
     wearer.ask("calibrate")

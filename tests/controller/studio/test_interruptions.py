@@ -70,10 +70,10 @@ def test_a_device_that_does_not_answer_is_shown_so_until_it_does(tmp_path):
 
 
 def test_a_blank_device_is_not_left_to_follow_a_calibration_that_was_not_saved(tmp_path):
-    desk = Desk(tmp_path, blank := roomy_device())
+    desk = Desk(tmp_path, untrained := roomy_device())
     desk.studio.use(trained())
     desk.studio.close()
-    assert blank.status().pause == "on"
+    assert untrained.status().pause == "on"
 
 
 def test_closing_the_page_while_the_device_trains_keeps_the_old_calibration(tmp_path):

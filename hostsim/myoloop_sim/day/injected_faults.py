@@ -1,4 +1,4 @@
-"""What goes wrong during a day. Each mishap lasts for the length of a `with` block."""
+"""What goes wrong during a day. Each fault lasts for the length of a `with` block."""
 
 import random
 from collections.abc import Callable, Iterator
@@ -111,15 +111,15 @@ def _stall(scene: Scene) -> Iterator[None]:
     yield
 
 
-Mishap = Callable[[Scene], AbstractContextManager[None]]
+InjectedFault = Callable[[Scene], AbstractContextManager[None]]
 
 # One of each group may be under way at the same time.
-SIGNAL_MISHAPS: dict[str, Mishap] = {
+SIGNAL_FAULTS: dict[str, InjectedFault] = {
     **{f"electrode {fault}": partial(_electrodes, fault=fault) for fault in CHANNEL_FAULTS},
     "several electrodes": _socket_shifts,
     **{f"samples {how}": partial(_changed, stream=how) for how in ("stopped", "lost", "frozen")},
 }
-HARDWARE_MISHAPS: dict[str, Mishap] = {
+HARDWARE_FAULTS: dict[str, InjectedFault] = {
     "silence": partial(_cable, carries_replies=False),
     "bad checksums": partial(_cable, damaged_share=0.3),
     "echo": partial(_cable, echoes=True),
