@@ -137,7 +137,7 @@ static ml_error check_format(const uint8_t *bytes, size_t size)
         return ML_ERROR_NOT_A_CALIBRATION;
     }
     if (size < version_at + sizeof(uint32_t) ||
-        ml_get_u32(bytes + version_at) == ML_FORMAT_VERSION) {
+        ml_within(ml_get_u32(bytes + version_at), 1, ML_FORMAT_VERSION)) {
         return ML_OK;
     }
     return ml_get_u32(bytes + version_at) ? ML_ERROR_NEWER_FORMAT : ML_ERROR_NOT_A_CALIBRATION;
@@ -170,7 +170,8 @@ ml_error ml_calibration_check(uint8_t *image, size_t size)
     if (!ml_method_find(setup->method)) {
         return ML_ERROR_NEWER_FORMAT;
     }
-    if (!ml_setup_is_valid(setup) || ml_calibration_size(setup) != size) {
+    if (!ml_setup_is_valid(setup) || header->version != ml_format_of(setup) ||
+        ml_calibration_size(setup) != size) {
         return ML_ERROR_BAD_CONTENTS;
     }
     const ml_calibration calibration = ml_calibration_view(image);

@@ -8,6 +8,7 @@
 /* Any padding that a compiler added would change the stored format. */
 _Static_assert(sizeof(ml_header) == 16, "stored size");
 _Static_assert(sizeof(ml_setup) == 1384, "stored size");
+_Static_assert(sizeof(ml_hybrid_recipe) == sizeof(ml_recipe), "stored size");
 _Static_assert(sizeof(ml_blend) == 16, "stored size");
 _Static_assert(sizeof(ml_model) == 8, "stored size");
 _Static_assert(sizeof(ml_yardstick) == 40, "stored size");
@@ -51,20 +52,32 @@ static ml_lesson place_adaptation(struct ml_arena *arena, const ml_setup *setup)
     return sums;
 }
 
-static ml_movement place_movement(struct ml_arena *arena, size_t channels)
+uint32_t ml_format_of(const ml_setup *setup)
 {
-    ml_movement movement;
+    return ml_method_find(setup->method)->reads_differences ? 2 : 1;
+}
+
+static ml_movement place_movement(struct ml_arena *arena, const ml_setup *setup)
+{
+    const size_t channels = setup->channel_count, cells = ML_BANK_WINDOWS * channels;
+    const bool is_first = ml_format_of(setup) == 1;
+    ml_movement movement = {0};
     movement.head = ml_arena_take(arena, sizeof(ml_movement_head));
     movement.sums = ml_arena_take(arena, channels * sizeof(int64_t));
-    movement.products = ml_arena_take(arena, ml_triangle(channels) * sizeof(int64_t));
-    movement.bank = ml_arena_take(arena, ML_BANK_WINDOWS * channels * sizeof(ml_banked));
+    movement.products =
+        ml_arena_take(arena, (is_first ? ml_triangle(channels) : channels) * sizeof(int64_t));
+    movement.bank = ml_arena_take(arena, cells * sizeof(ml_banked));
+    if (!is_first) {
+        movement.ratios = ml_arena_take(arena, cells * sizeof *movement.ratios);
+        movement.turns = ml_arena_take(arena, ML_BANK_WINDOWS * sizeof *movement.turns);
+    }
     return movement;
 }
 
 static size_t record_size(const ml_setup *setup)
 {
     struct ml_arena counter = {0};
-    place_movement(&counter, setup->channel_count);
+    place_movement(&counter, setup);
     return counter.used;
 }
 
@@ -97,14 +110,14 @@ ml_calibration ml_calibration_view(uint8_t *image)
 ml_movement ml_calibration_movement(const ml_calibration *calibration, size_t index)
 {
     struct ml_arena arena = {calibration->records, index * record_size(calibration->setup)};
-    return place_movement(&arena, calibration->setup->channel_count);
+    return place_movement(&arena, calibration->setup);
 }
 
 bool ml_calibration_find(const ml_calibration *calibration, const int8_t *label, ml_movement *found)
 {
     struct ml_arena records = {.base = calibration->records};
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
-        *found = place_movement(&records, calibration->setup->channel_count);
+        *found = place_movement(&records, calibration->setup);
         if (found->head->window_count > 0 && ml_equal(found->head->label, label, ML_MAX_DOFS)) {
             return true;
         }
@@ -118,7 +131,7 @@ void ml_calibration_create(uint8_t *image, const ml_setup *setup)
     ml_zero(image, size);
     ml_copy(image + sizeof(ml_header), setup, sizeof *setup);
     const ml_calibration calibration = ml_calibration_view(image);
-    *calibration.header = (ml_header){ML_CALIBRATION_MAGIC, ML_FORMAT_VERSION, (uint32_t)size, 0};
+    *calibration.header = (ml_header){ML_CALIBRATION_MAGIC, ml_format_of(setup), (uint32_t)size, 0};
     ml_calibration_seal(&calibration);
 }
 

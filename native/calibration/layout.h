@@ -48,6 +48,16 @@ static inline size_t ml_dofs_moved(const int8_t *label)
     return count;
 }
 
+/* A bit for each direction of a label. */
+static inline uint16_t ml_label_directions(const int8_t *label)
+{
+    unsigned directions = 0;
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        directions |= (unsigned)(label[dof] != 0) << ml_direction(dof, label[dof]);
+    }
+    return (uint16_t)directions;
+}
+
 /* A label in Q14. */
 static inline void ml_label_target(const int8_t *label, int32_t *target)
 {
@@ -71,6 +81,9 @@ static inline bool ml_model_is_trained(const ml_model *model)
 {
     return (model->positive_dofs | model->negative_dofs) != 0;
 }
+
+/* Format 2 keeps the differences of the signal, and no products of two channels' amplitudes. */
+uint32_t ml_format_of(const ml_setup *setup);
 
 size_t ml_model_size(const ml_setup *setup);
 

@@ -8,6 +8,7 @@ typedef struct ml_method_ops {
     uint16_t most_features;  /* a setup has from 1 to so many, or none if this is 0 */
     bool can_adapt;          /* so a setup may have a memory for cued targets */
     bool reads_correlations; /* or else they are worked out only during a take */
+    bool reads_differences;  /* which only a calibration of format 2 keeps */
 
     /* Lays out what its model stores after the weights. NULL if there is nothing. What reads that
      * must be safe with any bytes, since the calibration's check does not look at them. */
@@ -27,6 +28,12 @@ typedef struct ml_method_ops {
     void (*smooth)(void *history, const ml_setup *setup, const ml_reading *reading,
                    int16_t *intent);
     size_t history_bytes;
+
+    /* Whether the signal has long been unlike the takes. NULL if it cannot tell. */
+    bool (*is_misfit)(const void *history);
+
+    /* Turns the exemplar windows to match the workspace's `shown`. NULL if it cannot. */
+    ml_error (*realign)(ml_workspace *workspace);
 
     /* Completes the workspace's model, which is zero but for its directions. */
     ml_error (*train)(ml_workspace *workspace);

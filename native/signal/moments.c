@@ -2,6 +2,7 @@
 
 #include "base/arena.h"
 #include "base/fixed.h"
+#include "calibration/layout.h"
 
 enum {
     DIVIDEND_BITS = 62 - ML_CORRELATION_BITS,
@@ -12,6 +13,9 @@ void ml_moments_place(ml_moments *moments, const ml_setup *setup, struct ml_aren
     moments->amplitudes = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
     moments->correlations =
         ml_arena_take(arena, setup->channel_count * sizeof *moments->correlations);
+    moments->ratios = ml_format_of(setup) > 1
+                          ? ml_arena_take(arena, setup->channel_count * sizeof *moments->ratios)
+                          : NULL;
 }
 
 /* A right shift by 0 to 31 bits, which takes a 32-bit processor half the steps of any other. */

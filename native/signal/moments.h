@@ -14,6 +14,10 @@ enum {
 typedef struct {
     int32_t *amplitudes;
     int16_t (*correlations)[ML_NEIGHBOURS]; /* 0 unless the amplitude is an RMS */
+
+    /* The RMS of half the first difference over the amplitude, and of half the second over that:
+     * how fast the signal is. Q15, and likewise 0. NULL if the method does not read them. */
+    int16_t (*ratios)[ML_DIFFERENCES];
 } ml_moments;
 
 void ml_moments_place(ml_moments *moments, const ml_setup *setup, struct ml_arena *arena);

@@ -19,6 +19,11 @@ void ml_window_place(ml_window *window, const ml_setup *setup, struct ml_arena *
     window->step_count = setup->window_samples / setup->step_samples;
     window->steps = ml_arena_take(arena, window->step_count * channels * sizeof(ml_step_sums));
     window->total = ml_arena_take(arena, channels * sizeof(ml_window_sums));
+    if (ml_format_of(setup) > 1 && setup->amplitude_kind == ML_AMPLITUDE_RMS) {
+        const size_t cells = window->step_count * channels;
+        window->differences = ml_arena_take(arena, cells * sizeof(ml_difference_sums));
+        window->latest = ml_arena_take(arena, channels * sizeof *window->latest);
+    }
     ml_moments_place(&window->moments, setup, arena);
 }
 
@@ -27,6 +32,10 @@ void ml_window_clear(ml_window *window)
     const size_t channels = window->setup->channel_count;
     ml_zero(window->steps, window->step_count * channels * sizeof(ml_step_sums));
     ml_zero(window->total, channels * sizeof(ml_window_sums));
+    if (window->differences) {
+        ml_zero(window->differences, window->step_count * channels * sizeof(ml_difference_sums));
+        ml_zero(window->latest, channels * sizeof *window->latest);
+    }
     ml_zero(window->step_rows, sizeof window->step_rows);
     window->finished_steps = 0;
     window->total_rows = 0;
@@ -133,12 +142,43 @@ ML_APART void add_products(ml_step_sums *sums, const ml_setup *setup, const ml_b
     }
 }
 
+static ml_difference_sums *differences_of(const ml_window *window, size_t step)
+{
+    return window->differences + step * window->setup->channel_count;
+}
+
+/* Of rows that have been narrowed. */
+ML_APART void add_differences(const ml_window *window, const ml_batch *batch, ml_rows rows)
+{
+    ml_difference_sums *sums = differences_of(window, window->current_step);
+    for (size_t i = 0; i < batch->channel_count; i++) {
+        const int32_t *value = ml_value_at(batch->columns, i, rows.first);
+        const int32_t *end = ml_end_of_rows(batch->columns, i, rows);
+        int32_t last = window->latest[i][0], last_first = window->latest[i][1];
+        int64_t firsts = 0, seconds = 0;
+        do {
+            const int32_t first = (*value - last) / 2;
+            firsts = ml_add_square(firsts, first);
+            seconds = ml_add_square(seconds, (first - last_first) / 2);
+            last = *value;
+            last_first = first;
+        } while ((value += ML_LANES) != end);
+        window->latest[i][0] = last;
+        window->latest[i][1] = last_first;
+        sums[i][0] += (uint64_t)firsts;
+        sums[i][1] += (uint64_t)seconds;
+    }
+}
+
 void ml_window_add(ml_window *window, const ml_batch *batch, ml_rows rows)
 {
     ml_step_sums *sums = current_sums(window);
     if (window->setup->amplitude_kind == ML_AMPLITUDE_RMS) {
         add_squares(sums, batch, rows);
         add_products(sums, window->setup, batch, rows);
+        if (window->differences) {
+            add_differences(window, batch, rows);
+        }
     } else {
         add_values(sums, batch, rows);
     }
@@ -165,6 +205,23 @@ ML_INLINE int64_t wide_mean(uint64_t sum, uint32_t rows)
     return is_negative ? -mean : mean;
 }
 
+ML_APART void renew_ratios(const ml_window *window)
+{
+    for (size_t i = 0; i < window->setup->channel_count; i++) {
+        int32_t slower = window->moments.amplitudes[i];
+        for (size_t n = 0; n < ML_DIFFERENCES; n++) {
+            uint64_t sum = 0;
+            for (size_t step = 0; step < window->step_count; step++) {
+                sum += differences_of(window, step)[i][n];
+            }
+            const uint64_t mean = (uint64_t)wide_mean(sum, window->total_rows);
+            const int32_t faster = ml_clamp(ml_sqrt(mean), 0, INT32_MAX);
+            window->moments.ratios[i][n] = ml_correlation(faster, slower, 1);
+            slower = faster;
+        }
+    }
+}
+
 static void renew_moments(ml_window *window)
 {
     const ml_setup *setup = window->setup;
@@ -182,6 +239,9 @@ static void renew_moments(ml_window *window)
             window->moments.correlations[i][n] = ml_correlation(
                 wide_mean(window->total[i][1 + n], rows), amplitudes[i], amplitudes[other]);
         }
+    }
+    if (window->differences) {
+        renew_ratios(window);
     }
 }
 
@@ -212,6 +272,10 @@ static void drop_oldest_step(ml_window *window)
             total[i][n] -= (uint64_t)oldest[i][n];
             oldest[i][n] = 0;
         }
+    }
+    if (window->differences) {
+        ml_zero(differences_of(window, window->current_step),
+                channels * sizeof(ml_difference_sums));
     }
     window->total_rows -= window->step_rows[window->current_step];
     window->step_rows[window->current_step] = 0;

@@ -19,10 +19,15 @@ enum {
 typedef int64_t ml_step_sums[ML_MOMENT_SUMS];
 typedef uint64_t ml_window_sums[ML_MOMENT_SUMS]; /* in two's complement */
 
+/* Each difference is halved, so it is within the bounds of a sample, and its squares add alike. */
+typedef uint64_t ml_difference_sums[ML_DIFFERENCES];
+
 typedef struct {
     const ml_setup *setup;
-    ml_step_sums *steps;   /* [step][channel]: a ring */
-    ml_window_sums *total; /* [channel]: every finished step that is still in the ring */
+    ml_step_sums *steps;             /* [step][channel]: a ring */
+    ml_window_sums *total;           /* [channel]: every finished step that is still in the ring */
+    ml_difference_sums *differences; /* [step][channel], or NULL if none are wanted */
+    int32_t (*latest)[ML_DIFFERENCES]; /* [channel]: the last sample, and its first difference */
     uint16_t step_rows[ML_MAX_WINDOW_STEPS];
     uint16_t step_count;
     uint16_t current_step;

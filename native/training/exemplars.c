@@ -6,6 +6,7 @@
 enum {
     GOLDEN_RATIO = 40503, /* its fraction, in Q16 */
     FRACTION_BITS = 11,
+    DROPPED_RATIO_BITS = ML_CORRELATION_BITS - 8,
     DROPPED_CORRELATION_BITS = ML_CORRELATION_BITS - ML_EXEMPLAR_CORRELATION_BITS,
 };
 
@@ -53,6 +54,13 @@ void ml_exemplars_offer(const ml_movement *movement, const ml_moments *moments, 
             exemplar->correlations[n] = (int8_t)ml_saturate(
                 ml_round_shift(moments->correlations[i][n], DROPPED_CORRELATION_BITS), INT8_MAX);
         }
+        for (size_t n = 0; movement->ratios && n < ML_DIFFERENCES; n++) {
+            movement->ratios[slot * channels + i][n] = (uint8_t)ml_clamp(
+                ml_round_shift(moments->ratios[i][n], DROPPED_RATIO_BITS), 0, UINT8_MAX);
+        }
+    }
+    if (movement->turns) {
+        movement->turns[slot] = 0;
     }
 }
 
@@ -66,6 +74,19 @@ void ml_exemplars_recall(const ml_movement *movement, size_t slot, size_t channe
             moments->correlations[i][n] =
                 (int16_t)ml_scale(exemplar->correlations[n], DROPPED_CORRELATION_BITS);
         }
+        for (size_t n = 0; movement->ratios && n < ML_DIFFERENCES; n++) {
+            moments->ratios[i][n] =
+                (int16_t)(movement->ratios[slot * channels + i][n] << DROPPED_RATIO_BITS);
+        }
+    }
+}
+
+void ml_exemplars_clear(const ml_movement *movement, size_t channels)
+{
+    ml_zero(movement->bank, ML_BANK_WINDOWS * channels * sizeof(ml_banked));
+    if (movement->ratios) {
+        ml_zero(movement->ratios, ML_BANK_WINDOWS * channels * sizeof *movement->ratios);
+        ml_zero(movement->turns, ML_BANK_WINDOWS * sizeof *movement->turns);
     }
 }
 
@@ -85,6 +106,11 @@ void ml_exemplars_drop_take(const ml_movement *movement, uint16_t take, size_t c
         if (head->bank_takes[slot] != take) {
             ml_copy(movement->bank + kept * channels, movement->bank + slot * channels,
                     channels * sizeof(ml_banked));
+            if (movement->ratios) {
+                ml_copy(movement->ratios + kept * channels, movement->ratios + slot * channels,
+                        channels * sizeof *movement->ratios);
+                movement->turns[kept] = movement->turns[slot];
+            }
             head->bank_keys[kept] = head->bank_keys[slot];
             head->bank_takes[kept++] = head->bank_takes[slot];
         }

@@ -15,12 +15,14 @@ enum {
 /* Offers the window that is about to be summed. */
 void ml_exemplars_offer(const ml_movement *movement, const ml_moments *moments, size_t channels);
 
+/* As it was kept, whatever its turn. */
 void ml_exemplars_recall(const ml_movement *movement, size_t slot, size_t channels,
                          ml_moments *moments);
 
 /* Raises the keys, so that later windows push these out as if there had been only so many. */
 void ml_exemplars_fade(ml_movement_head *head, uint32_t windows);
 
+void ml_exemplars_clear(const ml_movement *movement, size_t channels);
 void ml_exemplars_drop_take(const ml_movement *movement, uint16_t take, size_t channels);
 
 /* An exemplar's amplitude as Q8 counts. */

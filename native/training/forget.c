@@ -10,7 +10,7 @@
 static void erase(const ml_movement *movement, size_t channels)
 {
     ml_sums_clear(movement, channels);
-    ml_zero(movement->bank, ML_BANK_WINDOWS * channels * sizeof(ml_banked));
+    ml_exemplars_clear(movement, channels);
     *movement->head = (ml_movement_head){0};
 }
 

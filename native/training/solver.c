@@ -122,7 +122,7 @@ static int64_t factor_row(const ml_system *system, int64_t *row, size_t count, i
     return budget;
 }
 
-static bool factor(const ml_system *system)
+bool ml_system_factor(const ml_system *system)
 {
     for (size_t i = 0; i < system->inputs; i++) {
         int64_t *row = system->gram + ml_triangle(i);
@@ -154,7 +154,7 @@ static bool substitute_back(const ml_system *system, int64_t *row)
 
 static bool solve_normalised(const ml_system *system)
 {
-    bool is_solved = factor(system);
+    bool is_solved = ml_system_factor(system);
     for (size_t output = 0; is_solved && output < system->outputs; output++) {
         int64_t *row = system->cross[output];
         is_solved = factor_row(system, row, system->inputs, UNIT_SQUARED) >= 0 &&

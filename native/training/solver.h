@@ -36,6 +36,9 @@ void ml_system_scale(const ml_system *system, int x_bits, int y_bits);
 /* The mean of the diagonal of X'X. */
 int64_t ml_system_mean_diagonal(const ml_system *system);
 
+/* Turns X'X, which must be within 2^60, into L. Returns false if it is not positive definite. */
+bool ml_system_factor(const ml_system *system);
+
 /* Uses up the system, and writes weights and a shift as a model has them. `energy` is at least each
  * output's Y'Y. Their output will be Y times 2^gain_bits, for inputs in the unit of X. */
 ml_error ml_system_solve(const ml_system *system, int64_t lambda, int64_t energy, int gain_bits,

@@ -13,6 +13,11 @@ void ml_workspace_place(ml_workspace *workspace, const ml_calibration *calibrati
     ml_system_place(&workspace->system, setup, workspace->model, arena);
     ml_moments_place(&workspace->moments, setup, arena);
     ml_reader_place(&workspace->reader, setup, arena);
+    if (ml_format_of(setup) > 1) {
+        workspace->part = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
+        workspace->mean = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
+        workspace->shown.sum = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
+    }
 }
 
 /* Marks the directions that were shown, and returns whether rest was. */

@@ -41,7 +41,9 @@ def _decoder_facts(calibration: Calibration) -> Iterator[str]:
     image = image_of(calibration)
     method, step_s = image.setup.method, image.setup.step_s
     yield method.name
-    if method.feature_count:
+    if method.mixing:
+        yield f"{method.mixing} mixing, up to {method.feature_count} features"
+    elif method.feature_count:
         yield f"{method.feature_count} features, sigma {method.kernel_width:.2f}"
         yield f"seed {method.seed}"
     if method.dofs_at_once > 1:
@@ -49,7 +51,8 @@ def _decoder_facts(calibration: Calibration) -> Iterator[str]:
     if method.memory_updates:
         learnt_s, memory_s = image.cued_windows * step_s, method.memory_updates * step_s
         yield f"{learnt_s:.0f} s of cues in a memory of {memory_s:.0f} s"
-    yield f"averaged over {counted(method.smoothing_taps, 'update')}"
+    if not method.mixing:  # which averages for as long as a movement goes on
+        yield f"averaged over {counted(method.smoothing_taps, 'update')}"
     if method.dead_zone:
         yield f"dead zone {method.dead_zone:.2f}, full output at {method.full_output:.2f}"
 

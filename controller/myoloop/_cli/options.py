@@ -74,6 +74,14 @@ Mode = Annotated[
         " that has both directions.",
     ),
 ]
+Mixing = Annotated[
+    str | None,
+    Option(
+        metavar="single|normal|free",
+        callback=lambda word: word and word.lower(),
+        help="One movement at a time, the default, or as freely combined as possible.",
+    ),
+]
 Hold = Annotated[
     float, Option(metavar="SECONDS", callback=_checked_hold, help="How much of a take to keep.")
 ]

@@ -9,7 +9,7 @@ from myoloop._base.errors import listed
 from myoloop._base.messages import warn
 from myoloop._cli import options
 from myoloop._cli.option_groups import option_group
-from myoloop._training.methods import DEFAULT_METHOD, TRAITS
+from myoloop._training.methods import DEFAULT_METHOD, TRAITS, default_method
 
 if TYPE_CHECKING:
     from myoloop._device.rigs.rig import Rig
@@ -23,7 +23,8 @@ def _method(
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="For the draws of synergy and rff.")] = 0,
     features: Annotated[
-        int | None, Option(metavar="N", help="Default: up to 96 for synergy, and 200 for rff.")
+        int | None,
+        Option(metavar="N", help="Default: up to 64 for hybrid, 96 for synergy, 200 for rff."),
     ] = None,
     sigma: options.Sigma = None,
     memory: Annotated[
@@ -45,13 +46,16 @@ def _method(
         int | None,
         Option(metavar="N", help="DOFs in a made-up combination. Default: 3, or with LET 4."),
     ] = None,
+    mixing: options.Mixing = None,
 ) -> "Method":
     from myoloop._device.calibration import load
     from myoloop._training.settings import Method
 
-    name, let = DEFAULT_METHOD if method is None else method.lower(), let and let.lower()
+    name, let = default_method(sigma) if method is None else method.lower(), let and let.lower()
     sources = tuple(load(path) for path in alphas_from or ())
-    return Method(name, seed, features, sigma, memory, let, sources, at_once, is_named=bool(method))
+    return Method(
+        name, seed, features, sigma, memory, let, sources, at_once, mixing, is_named=bool(method)
+    )
 
 
 class Chosen(NamedTuple):

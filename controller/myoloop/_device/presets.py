@@ -1,7 +1,7 @@
 """The front ends: filters and windows, designed here in floating point and run by the device."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,10 +50,15 @@ class FrontEnd:
     envelope_sections: tuple[Section, ...]
 
 
-def design(name: str, rate_hz: float, mains_hz: int) -> FrontEnd:
+def design(
+    name: str, rate_hz: float, mains_hz: int, window: tuple[float, int] | None = None
+) -> FrontEnd:
+    """A method's own `window`, as a step in seconds and a count of steps, does all the averaging."""
     if name not in PRESETS:
         raise MyoloopError(f"the preset {quoted(name)} is unknown: use {listed(PRESETS)}.")
     preset = PRESETS[name]
+    if window:
+        preset = replace(preset, step_s=window[0], window_steps=window[1], envelope_filter=None)
     band: list[Section] = []
     if preset.has_band_pass:
         edges_hz = [min(20, rate_hz / 5), min(500, _HIGHEST_EDGE * rate_hz)]

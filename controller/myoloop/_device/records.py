@@ -32,7 +32,9 @@ class Record:
     @property
     def rms_amplitude(self) -> float:
         """Of all the channels together, over every window."""
-        squares = sum(self._movement.products[i * (i + 3) // 2] for i in range(self._channels))
+        is_diagonal = bool(self._movement.ratios)
+        places = (i if is_diagonal else i * (i + 3) // 2 for i in range(self._channels))
+        squares = sum(self._movement.products[place] for place in places)
         return float(np.sqrt(squares / self.windows) * self._summed_unit)
 
     @cached_property

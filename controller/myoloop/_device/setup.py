@@ -8,7 +8,7 @@ import numpy as np
 
 from myoloop._base.errors import MyoloopError, counted
 from myoloop._device._native import ffi, lib
-from myoloop._device.enums import AMPLITUDES, METHODS
+from myoloop._device.enums import AMPLITUDES, METHODS, MIXINGS
 from myoloop._device.movements import SWITCH_DOF, Dof, Label
 from myoloop._device.presets import FrontEnd
 from myoloop._device.samples import Counts, Values, rates_agree, to_counts
@@ -44,6 +44,15 @@ def from_fixed(field: Any, bits: int = lib.ML_FACTOR_BITS) -> Any:
     return np.ldexp(field if isinstance(field, int) else list(field), -bits).tolist()
 
 
+def _recipe_field(method: str) -> str:
+    """A method's constants are the member of its own name, if the setup has one."""
+    return method if method in dict(ffi.typeof("ml_setup").fields) else "recipe"
+
+
+def _bits_of(constant: str) -> int:
+    return 0 if constant in ("mixing", "opening_dof") else int(lib.ML_FACTOR_BITS)
+
+
 @dataclass(frozen=True)
 class MethodSetup:
     name: str = "ridge"
@@ -60,6 +69,11 @@ class MethodSetup:
     penalty: float = 0.0
     memory_updates: int = 0
     recipe: Mapping[str, float | Sequence[float]] = field(default_factory=dict)
+
+    @property
+    def mixing(self) -> str | None:
+        number = self.recipe.get("mixing")
+        return MIXINGS.word(int(number)) if isinstance(number, int | float) else None
 
 
 @dataclass(frozen=True)
@@ -146,17 +160,20 @@ class Setup(FrontEnd):
             "switch_dofs": sum((d.name == SWITCH_DOF.name) << i for i, d in enumerate(self.dofs)),
             "method": METHODS.value(method.name),
             "blend_count": len(method.blends),
-            "recipe": {name: to_fixed(value) for name, value in method.recipe.items()},
+            _recipe_field(method.name): {
+                name: to_fixed(value, _bits_of(name)) for name, value in method.recipe.items()
+            },
         }
         return ffi.new("ml_setup *", fields)
 
     @classmethod
     def _from_c(cls, c: Any, blends: Any) -> Self:
         sections = tuple((s.b0, s.b1, s.b2, s.a1, s.a2) for s in c.sections)
+        recipe = getattr(c, _recipe_field(name := METHODS.word(c.method)))
         method = MethodSetup(
-            METHODS.word(c.method),
+            name,
             blends=[(tuple(b.label), from_fixed(b.alphas)) for b in blends[0 : c.blend_count]],
-            recipe={name: from_fixed(getattr(c.recipe, name)) for name in dir(c.recipe)},
+            recipe={key: from_fixed(getattr(recipe, key), _bits_of(key)) for key in dir(recipe)},
             **{name: getattr(c, name) for name in _WHOLE_FIELDS},
             **{name: from_fixed(getattr(c, name), n) for name, n in _FRACTION_BITS.items()},
         )

@@ -8,13 +8,13 @@ from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import svm
 from myoloop._evaluation.person import Person, Picks, Table, decoded
 from myoloop._training.cuts import Cut, teach
-from myoloop._training.methods import LEARNERS, TRAITS, WITH_FEATURES
+from myoloop._training.methods import LEARNERS, TRAITS, WITH_KERNEL
 from myoloop._training.settings import Method
 from myoloop._training.untrained import with_method
 
 SVM = "svm"
 ALL_METHODS = (*TRAITS, SVM)
-WITH_SIGMA = (*WITH_FEATURES, SVM)
+WITH_SIGMA = (*WITH_KERNEL, SVM)
 ALL_CHANNELS = "all"
 
 
@@ -93,7 +93,7 @@ def _method(candidate: Candidate, trial: Trial) -> Method:
     return Method(
         name,
         trial.seed,
-        sigma=candidate.sigma if name in WITH_FEATURES else None,
+        sigma=candidate.sigma if name in WITH_KERNEL else None,
         memory_s=0 if is_never_cued else None,
         let=training.let,
         alphas_from=sources,

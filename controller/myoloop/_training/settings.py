@@ -12,7 +12,15 @@ from myoloop._device.limits import MAX_DOFS_AT_ONCE, MAX_FEATURES
 from myoloop._device.movements import Dof, parse_dof
 from myoloop._device.rigs.layout import Layout
 from myoloop._io.recordings.names import find_columns
-from myoloop._training.methods import DEFAULT_METHOD, LEARNERS, TRAITS, WITH_FEATURES
+from myoloop._training.hybrid_recipe import MIXINGS
+from myoloop._training.methods import (
+    DEFAULT_METHOD,
+    LEARNERS,
+    TRAITS,
+    WITH_FEATURES,
+    WITH_KERNEL,
+    WITH_MIXING,
+)
 from myoloop._training.recipe import Kernel
 
 LET_KINDS = ("paper", "single", "multi")
@@ -31,6 +39,7 @@ class Method:
     let: str | None = None
     alphas_from: Sequence[Calibration] = ()
     at_once: int | None = None
+    mixing: str | None = None
     recipe: Kernel | None = None
     has_dead_zone: bool = True
     is_named: bool = field(default=False, compare=False)  # by the user, even if it is the default
@@ -52,7 +61,12 @@ class Method:
                 f"the memory cannot be {self.memory_s:g} s: use 1 s or more, or 0 for no learning."
             )
         self._check_applies("features", self.features, WITH_FEATURES)
-        self._check_applies("sigma", self.sigma, WITH_FEATURES)
+        self._check_applies("sigma", self.sigma, WITH_KERNEL)
+        self._check_applies("mixing", self.mixing, WITH_MIXING)
+        if self.mixing not in (None, *MIXINGS):
+            raise MyoloopError(
+                f"the mixing cannot be {quoted(str(self.mixing))}: use {listed(MIXINGS)}."
+            )
         self._check_applies("memory", self.memory_s, LEARNERS)
         self._check_let()
 

@@ -8,7 +8,7 @@ from myoloop._device.calibration import Calibration
 from myoloop._device.movements import Dof, dofs_in_use, known_dofs
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import Cut, cuts_of, describe, play
-from myoloop._training.methods import DEFAULT_METHOD
+from myoloop._training.methods import default_method
 from myoloop._training.settings import Method, Settings
 from myoloop._training.takes import Gathered, Take, gather
 from myoloop._training.untrained import untrained_calibration
@@ -30,6 +30,7 @@ def train(
     let: str | None = None,
     alphas_from: Sequence[Calibration] = (),
     at_once: int | None = None,
+    mixing: str | None = None,
 ) -> Calibration:
     """Train the device on takes, or on the manifest, folder or labelled recording at a path.
 
@@ -38,8 +39,8 @@ def train(
     `channels` picks the columns to use, from 0. The rest are the method's parameters.
     """
     chosen = Method(
-        DEFAULT_METHOD if method is None else method,
-        seed, features, sigma, memory_s, let, alphas_from, at_once,
+        default_method(sigma) if method is None else method,
+        seed, features, sigma, memory_s, let, alphas_from, at_once, mixing,
     )  # fmt: skip
     settings = Settings(chosen, preset, mains_hz, dofs, picks=channels)
     return train_with(gather(takes, rate_hz, known_dofs(dofs)), settings)

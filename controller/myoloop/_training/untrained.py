@@ -52,7 +52,9 @@ def untrained_calibration(
 ) -> Calibration:
     check_rate(signal.rate_hz)
     preset = settings.preset or signal.preset
-    front_end = design(preset, signal.rate_hz, settings.mains_hz)
+    front_end = design(
+        preset, signal.rate_hz, settings.mains_hz, TRAITS[settings.method.name].window
+    )
     picks = settings.picks_among(signal.channels)
     spare_capacity = _DEFAULT_CAPACITY if len(picks) <= BOARD_CHANNELS else 2
     setup = Setup(
@@ -108,20 +110,35 @@ def with_capacity(calibration: Calibration, movement_count: int) -> Calibration:
     return Calibration(image_of(calibration).with_capacity(movement_count))
 
 
+def with_mixing(calibration: Calibration, mixing: str) -> Calibration:
+    """Untrained, with the same takes."""
+    image, name = image_of(calibration), Method(calibration.method, mixing=mixing).name
+    method = replace(image.setup.method, recipe=_mixing_recipe(image.setup, name, mixing))
+    return Calibration(image.with_setup(replace(image.setup, method=method)))
+
+
+def _mixing_recipe(setup: Setup, method: str, mixing: str | None) -> dict[str, float]:
+    if not (recipe := TRAITS[method].mixing):
+        return {}
+    opening_dof = next((i for i, dof in enumerate(setup.dofs, 1) if dof.negative == "open"), 0)
+    return recipe(setup.amplitude_kind == "rms", mixing or "normal", opening_dof)
+
+
 def _set_up_for(setup: Setup, method: Method) -> Setup:
     traits = TRAITS[method.name]
     kernel = (method.recipe or traits.kernel) if traits.kernel else None
     blends = fit_alphas(method.alphas_from, method.let == "multi") if method.alphas_from else {}
     memory_s = (traits.memory_s or 0) if method.memory_s is None else method.memory_s
-    has_dead_zone = method.has_dead_zone and not traits.averaging_s
+    has_dead_zone = method.has_dead_zone and not (traits.averaging_s or traits.full_effort)
+    taps = 1 if traits.window else PRESETS.get(setup.preset, PRESETS["myo"]).smoothing_taps
+    if traits.averaging_s:
+        taps = min(round(traits.averaging_s / setup.step_s), MAX_SMOOTHING_TAPS)
     chosen = MethodSetup(
         method.name,
         method.seed,
-        smoothing_taps=min(round(traits.averaging_s / setup.step_s), MAX_SMOOTHING_TAPS)
-        if traits.averaging_s
-        else PRESETS.get(setup.preset, PRESETS["myo"]).smoothing_taps,
+        smoothing_taps=taps,
         dead_zone=_DEAD_ZONE if has_dead_zone else 0,
-        full_output=_FULL_OUTPUT if has_dead_zone else 1,
+        full_output=_FULL_OUTPUT if has_dead_zone else traits.full_effort or 1,
         uses_let=bool(method.let),
         dofs_at_once=method.at_once or (MAX_DOFS_AT_ONCE if method.let else traits.at_once),
         alphas=list(general_alphas(blends).values()),
@@ -129,7 +146,7 @@ def _set_up_for(setup: Setup, method: Method) -> Setup:
         kernel_width=(method.sigma or kernel.kernel_width) if kernel else 0,
         penalty=kernel.penalty if kernel else 0,
         memory_updates=round(min(memory_s / setup.step_s, MAX_WINDOWS)),
-        recipe=kernel.stored() if kernel else {},
+        recipe=kernel.stored() if kernel else _mixing_recipe(setup, method.name, method.mixing),
     )
     counts = [method.features] if method.features else traits.feature_counts or [0]
     setups = [replace(setup, method=replace(chosen, feature_count=count)) for count in counts]

@@ -11,7 +11,7 @@
 
 enum {
     ML_CALIBRATION_MAGIC = 0x4C4F594D, /* "MYOL" */
-    ML_FORMAT_VERSION = 1,
+    ML_FORMAT_VERSION = 2, /* the newest; each method is stored in the oldest that can hold it */
 
     ML_MIN_RATE_MILLIHERTZ = 50000,
     ML_MAX_RATE_MILLIHERTZ = 4096000,
@@ -25,6 +25,7 @@ enum {
     ML_MAX_WINDOWS = 524288, /* summed for one movement: 2^19 */
     ML_BANK_WINDOWS = 32,
     ML_NEIGHBOURS = 2,       /* a channel is correlated with its neighbour, and with that one's */
+    ML_DIFFERENCES = 2,      /* the first, and the second */
     ML_MAX_DOFS_AT_ONCE = 4, /* in a combination that training makes up */
 
     ML_COEFFICIENT_BITS = 29, /* filter coefficients are Q29, within +-2 */
@@ -61,6 +62,7 @@ typedef enum {
     ML_METHOD_RFF,
     ML_METHOD_ADAPTIVE,
     ML_METHOD_SYNERGY,
+    ML_METHOD_HYBRID,
     ML_METHOD_COUNT,
 } ml_method;
 
@@ -102,6 +104,43 @@ typedef struct {
     uint16_t staying_slack;  /* times entry_distance, to keep moving */
 } ml_recipe;
 
+/* How readily hybrid takes a window for several movements at once. */
+typedef enum {
+    ML_MIXING_SINGLE, /* never */
+    ML_MIXING_NORMAL, /* these two differ only in the recipe's costs */
+    ML_MIXING_FREE,
+} ml_mixing;
+
+/* The constants of the hybrid method. The first and the last are whole numbers. Levels, spreads and
+ * costs are in octaves of power. */
+typedef struct {
+    uint16_t mixing; /* ml_mixing */
+
+    /* Describing a window, and the clouds of windows that are made up for each movement. */
+    uint16_t rest_floor;   /* powers are floored by this much of rest's, */
+    uint16_t signal_floor; /* and by this much of a typical channel's in a movement */
+    uint16_t lowest_effort, highest_effort, loudest_rest;
+    uint16_t lesser_part;    /* the amplitude of an unequal pair's weaker part */
+    uint16_t combined_level; /* of a pair, above its parts */
+
+    /* The covariance. */
+    uint16_t gain_spread, level_spread; /* are added to each channel's, and to the level's */
+    uint16_t shift_weight;              /* of a shift by a quarter of an electrode */
+    uint16_t shrinkage;                 /* towards the diagonal */
+
+    /* What it costs to be taken for each kind of cloud. */
+    uint16_t rest_cost, single_cost, taught_cost, pair_cost, triple_cost, clench_cost;
+    uint16_t faint_cost, unequal_cost, opening_cost; /* besides; the last for each part */
+
+    /* Choosing. A window's novelty is log2 of its squared distance for each feature. */
+    uint16_t margin; /* a direction moves only if all clouds within this of the best have it, */
+    uint16_t margin_rise; /* and this much more for each octave of novelty */
+    uint16_t jump;        /* a better cloud by this much cuts the averaging short */
+    uint16_t start_effort, stop_effort;
+    uint16_t misfit_novelty; /* on average, from which the calibration is said not to fit */
+    uint16_t opening_dof;    /* the DOF whose -1 opens the hand, counted from 1; or 0 */
+} ml_hybrid_recipe;
+
 /* All that is chosen before training. It alone decides the size of everything else. */
 typedef struct {
     uint32_t rate_millihertz;
@@ -132,7 +171,10 @@ typedef struct {
     uint8_t uses_let;     /* synergy then adds their amplitudes, as the others do, not powers */
     uint8_t switch_dofs;  /* a bit for each DOF that changes the grip, and is never combined */
     uint8_t reserved[3];
-    ml_recipe recipe;
+    union {
+        ml_recipe recipe;
+        ml_hybrid_recipe hybrid;
+    };
     char preset[ML_NAME_BYTES]; /* for people to read; the device ignores it */
     ml_biquad sections[ML_MAX_SECTIONS];
     ml_dof dofs[ML_MAX_DOFS];
@@ -212,8 +254,12 @@ typedef struct {
 typedef struct {
     ml_movement_head *head;
     int64_t *sums;     /* [channel]: X'Y is these times the label */
-    int64_t *products; /* X'X: its lower triangle, row by row */
+    int64_t *products; /* X'X: its lower triangle, row by row; in format 2 only its diagonal */
     ml_banked *bank;   /* [window][channel] */
+
+    /* These two are NULL in format 1. */
+    uint8_t (*ratios)[ML_DIFFERENCES]; /* [window][channel]: as in a window's moments, in Q8 */
+    uint16_t *turns; /* [window]: half electrodes by which a ring has turned since it was kept */
 } ml_movement;
 
 typedef struct {

@@ -1,0 +1,144 @@
+#include "decode/hybrid.h"
+
+#include "base/elementary.h"
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "decode/shares.h"
+
+enum {
+    QUARTERS = 4,
+    SHORTEST_SPAN = 7, /* so a movement starts quickly, */
+    LONGEST_SPAN = 32, /* and one that goes on is judged over about a third of a second */
+    FAMILIAR = 3 << ML_CLOUD_BITS >> 2, /* the novelty up to which the margin does not rise */
+    NOVELTY_UPDATES = 256,              /* about 10 s */
+};
+
+static int32_t in_octaves(uint16_t factor)
+{
+    return factor >> (ML_FACTOR_BITS - ML_CLOUD_BITS);
+}
+
+static int32_t cost_of(const ml_clouds *clouds, size_t cloud, int32_t distance)
+{
+    return distance + in_octaves(clouds->clouds[cloud].cost);
+}
+
+static size_t nearest_cloud(const ml_hybrid_details *details)
+{
+    size_t best = 0;
+    int32_t least = INT32_MAX;
+    for (size_t k = 0, count = ml_clouds_count(&details->clouds); k < count; k++) {
+        const int32_t cost = cost_of(&details->clouds, k, details->distances[k]);
+        best = cost < least ? k : best;
+        least = ml_min(cost, least);
+    }
+    return best;
+}
+
+static int32_t effort_of(const ml_hybrid_details *details, size_t cloud)
+{
+    const int32_t strength = details->clouds.clouds[cloud].strength;
+    const int32_t rise = ml_log2(ml_clouds_rise(&details->clouds, details->window));
+    return ml_exp2((rise - strength * (1 << (ML_LOG_BITS - ML_STRENGTH_BITS))) / 2);
+}
+
+static void command(const ml_hybrid_details *details, unsigned directions, int32_t effort,
+                    int32_t full_effort, int16_t *outputs)
+{
+    int32_t shares[ML_MAX_DOFS];
+    ml_find_shares(&details->clouds, details->window, directions, shares);
+    for (size_t dof = 0; dof < details->clouds.setup->dof_count; dof++) {
+        const int32_t own = ml_clamp(ml_by_factor(effort, shares[dof]), 0, full_effort);
+        const int32_t sign =
+            (int32_t)(directions >> 2 * dof & 1) - (directions >> 2 * dof >> 1 & 1);
+        outputs[dof] = (int16_t)(sign * ml_min(own * ML_ONE / full_effort, ML_ONE));
+    }
+}
+
+void ml_hybrid_measure(ml_hybrid_details *details, int32_t *features)
+{
+    ml_clouds_describe(&details->clouds, details->window, details->roots, features);
+    ml_clouds_whiten(&details->clouds, features, details->whitened);
+    ml_clouds_measure(&details->clouds, details->whitened, details->distances);
+}
+
+void ml_hybrid_raw(const ml_hybrid_details *details, int16_t *raw)
+{
+    const size_t best = nearest_cloud(details);
+    command(details, details->clouds.clouds[best].directions, effort_of(details, best), ML_ONE,
+            raw);
+}
+
+/* Returns the best cloud by the averages. They are short at rest, and when the movement changes. */
+static size_t average(ml_hybrid_history *history, const ml_hybrid_details *details)
+{
+    const ml_clouds *clouds = &details->clouds;
+    const size_t count = ml_clouds_count(clouds), nearest = nearest_cloud(details);
+    const size_t was = history->chosen < count ? history->chosen : 0;
+    const bool goes_on =
+        history->moving && cost_of(clouds, was, details->distances[was]) <=
+                               cost_of(clouds, nearest, details->distances[nearest]) +
+                                   in_octaves(clouds->setup->hybrid.jump);
+    const int32_t span = goes_on ? ml_min(history->span + QUARTERS, LONGEST_SPAN) : SHORTEST_SPAN;
+    const int32_t weight = (QUARTERS << ML_FACTOR_BITS) / (history->span ? span : QUARTERS);
+    history->span = (uint8_t)span;
+    size_t best = 0;
+    int32_t least = INT32_MAX;
+    for (size_t k = 0; k < count; k++) {
+        const int32_t old = history->averages[k];
+        const int32_t change =
+            ml_round_word((details->distances[k] - old) * weight, ML_FACTOR_BITS);
+        history->averages[k] = (int16_t)ml_clamp(old + change, 0, INT16_MAX);
+        const int32_t cost = cost_of(clouds, k, history->averages[k]);
+        best = cost < least ? k : best;
+        least = ml_min(cost, least);
+    }
+    return best;
+}
+
+/* The less like any cloud a window is, the clearer its choice must be. */
+static unsigned agreed_directions(const ml_hybrid_history *history, const ml_clouds *clouds,
+                                  size_t best, int32_t novelty)
+{
+    const ml_hybrid_recipe *recipe = &clouds->setup->hybrid;
+    const int32_t margin = in_octaves(recipe->margin) +
+                           ml_by_factor(ml_max(novelty - FAMILIAR, 0), recipe->margin_rise);
+    const int32_t most = cost_of(clouds, best, history->averages[best]) + margin;
+    unsigned directions = clouds->clouds[best].directions;
+    for (size_t k = 0, count = ml_clouds_count(clouds); k < count; k++) {
+        if (cost_of(clouds, k, history->averages[k]) <= most) {
+            directions &= clouds->clouds[k].directions;
+        }
+    }
+    return directions;
+}
+
+static void watch_fit(ml_hybrid_history *history, const ml_hybrid_recipe *recipe, int32_t novelty)
+{
+    const int32_t limit = recipe->misfit_novelty << (ML_LOG_BITS - ML_FACTOR_BITS);
+    const int32_t newest = novelty * (1 << (ML_LOG_BITS - ML_CLOUD_BITS));
+    history->novelty =
+        ml_saturate(history->novelty + (newest - history->novelty) / NOVELTY_UPDATES, 1 << 22);
+    history->is_misfit = history->novelty > (history->is_misfit ? limit - limit / 4 : limit);
+}
+
+void ml_hybrid_smooth(void *memory, const ml_setup *setup, const ml_reading *reading,
+                      int16_t *intent)
+{
+    ml_hybrid_history *history = memory;
+    const ml_hybrid_details *details = reading->details;
+    const ml_clouds *clouds = &details->clouds;
+    const ml_hybrid_recipe *recipe = &setup->hybrid;
+    const size_t best = average(history, details);
+    const int32_t novelty =
+        history->averages[best] - (ml_log2(clouds->feature_count) >> (ML_LOG_BITS - ML_CLOUD_BITS));
+    const int32_t effort = effort_of(details, best);
+    const int32_t needed = history->moving ? recipe->stop_effort : recipe->start_effort;
+    const bool has_effort = effort > needed << (ML_ONE_BITS - ML_FACTOR_BITS);
+    history->chosen = (uint8_t)best;
+    history->moving = has_effort ? (uint16_t)agreed_directions(history, clouds, best, novelty) : 0;
+    if (has_effort && clouds->clouds[best].directions) {
+        watch_fit(history, recipe, novelty);
+    }
+    command(details, history->moving, effort, setup->full_output, intent);
+}

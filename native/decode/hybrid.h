@@ -1,0 +1,34 @@
+/* From distances to intent: which movements a window is made of, and then how hard each is made.
+ *
+ * Format: distances and costs are Q10 octaves, below 2^16. Efforts are Q14, and at most 4. */
+#pragma once
+
+#include "decode/clouds.h"
+#include "decode/reader.h"
+
+/* What was found of one window. */
+typedef struct {
+    ml_clouds clouds;
+    ml_powers *window;  /* [channel] */
+    int32_t *roots;     /* [channel]: scratch */
+    int16_t *whitened;  /* [feature] */
+    int32_t *distances; /* [cloud] */
+} ml_hybrid_details;
+
+typedef struct {
+    int16_t averages[ML_MOST_CLOUDS]; /* of the distances */
+    uint16_t moving;                  /* a bit for each direction */
+    uint8_t chosen;                   /* the cloud */
+    uint8_t span;                     /* of the averages, in quarters of an update; 0 at first */
+    int32_t novelty;                  /* Q16: a slow average, over the updates with effort */
+    bool is_misfit;
+} ml_hybrid_history;
+
+/* From the features to `distances`. */
+void ml_hybrid_measure(ml_hybrid_details *details, int32_t *features);
+
+/* By this window alone, with nothing held back. */
+void ml_hybrid_raw(const ml_hybrid_details *details, int16_t *raw);
+
+void ml_hybrid_smooth(void *history, const ml_setup *setup, const ml_reading *reading,
+                      int16_t *intent);

@@ -1,0 +1,77 @@
+/* Hybrid: it chooses which movements a window is made of, as a classifier would, and then finds how
+ * hard each is made. */
+#include "decode/hybrid.h"
+
+#include "base/arena.h"
+#include "base/bytes.h"
+#include "base/fixed.h"
+#include "calibration/layout.h"
+#include "methods/method.h"
+#include "training/cloud_training.h"
+
+_Static_assert((int)ML_MAX_FEATURES <= (int)ML_MOST_CLOUDS, "room for features");
+
+static ml_basis place_basis(const ml_setup *setup, struct ml_arena *arena)
+{
+    return (ml_basis){.vectors = (int8_t *)ml_clouds_place(setup, arena).count};
+}
+
+static void *place_scratch(const ml_setup *setup, struct ml_arena *arena)
+{
+    ml_hybrid_details *own = ml_arena_take(arena, sizeof *own), placed = {0};
+    placed.window = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
+    placed.roots = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+    placed.whitened = ml_arena_take(arena, ml_input_count(setup) * sizeof(int16_t));
+    /* Training keeps features there. */
+    placed.distances = ml_arena_take(arena, (ML_MOST_CLOUDS + 1) * sizeof(int32_t));
+    if (own) { /* or else the arena only counts */
+        *own = placed;
+    }
+    return own;
+}
+
+static ml_hybrid_details *details_for(ml_reader *reader, ml_model *model)
+{
+    ml_hybrid_details *details = reader->scratch;
+    struct ml_arena basis = {.base = (uint8_t *)ml_model_basis(model, reader->setup).vectors};
+    details->clouds = ml_clouds_place(reader->setup, &basis);
+    return details;
+}
+
+static void read_window(ml_reader *reader, ml_model *model, const ml_moments *moments,
+                        ml_reading *reading)
+{
+    ml_hybrid_details *details = details_for(reader, model);
+    ml_powers_of(details->window, reader->setup, moments);
+    ml_hybrid_measure(details, reader->features);
+    ml_hybrid_raw(details, reading->raw);
+    reading->details = details;
+}
+
+static bool is_misfit(const void *history)
+{
+    return ((const ml_hybrid_history *)history)->is_misfit;
+}
+
+static ml_error train(ml_workspace *workspace)
+{
+    ml_hybrid_details *details = details_for(&workspace->reader, workspace->model);
+    const ml_error error = ml_train_cloud_shape(workspace, details);
+    if (error == ML_OK) {
+        ml_train_cloud_centres(workspace, details);
+    }
+    return error;
+}
+
+const ml_method_ops ml_hybrid = {
+    .most_features = ML_MAX_FEATURES,
+    .reads_correlations = true,
+    .reads_differences = true,
+    .place_basis = place_basis,
+    .place_scratch = place_scratch,
+    .read = read_window,
+    .smooth = ml_hybrid_smooth,
+    .history_bytes = sizeof(ml_hybrid_history),
+    .is_misfit = is_misfit,
+    .train = train,
+};
