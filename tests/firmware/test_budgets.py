@@ -35,6 +35,7 @@ class Session:
     def __init__(self, board, anatomy):
         self.board, self.anatomy, self.phases = board, anatomy, {}
         self.untrained, self.round = prepare(LiveWearer(anatomy), None, Settings())
+        self.setup = setup_of(self.untrained)
         self.wearer, self.index, self.dead = Wearer(anatomy), 0, []
         self.moved, self._ticks = set(), 0
 
@@ -44,7 +45,7 @@ class Session:
         rows = self._ticks * rate_hz // 100 - (self._ticks - 1) * rate_hz // 100
         values = self.wearer.emit(rows)
         values[:, self.dead] = 0
-        self.board.send_samples(self.index, setup_of(self.untrained).counts(values))
+        self.board.send_samples(self.index, self.setup.counts(values))
         self.index += rows
 
     def perform(self, movement, seconds):
@@ -60,7 +61,7 @@ class Session:
     def take(self, movement):
         self.perform(movement, 0.6)
         span = range(self.index + 41, self.index + 41 + self.anatomy.rate_hz // 2)
-        self.board.open_take(parse_movement(movement, setup_of(self.untrained).dofs), span)
+        self.board.open_take(parse_movement(movement, self.setup.dofs), span)
         self.perform(movement, 0.6)
         assert self.board.status().take_windows >= 32
 
@@ -91,8 +92,7 @@ def session(request, images, tmp_path_factory):
             limbs[0].place_object(60)
             for movement in (*run.round, "flexion+close", "pronation+open", "rest"):
                 run.perform(movement, 1)
-                status = board.status()
-                run.moved.add(tuple(np.sign(list(status.intent))))
+                run.moved.add(tuple(np.sign(board.status().intent)))
         with run.phase("Samples lost, and an electrode dead"):
             run.index += 500
             run.perform("close", 1)
@@ -111,10 +111,8 @@ def session(request, images, tmp_path_factory):
 
 
 def stack_bytes(counts):
-    deepest_tick, deepest_main = (
-        max(c.tick_stack_bytes for c in counts),
-        max(c.main_stack_bytes for c in counts),
-    )
+    deepest_tick = max(c.tick_stack_bytes for c in counts)
+    deepest_main = max(c.main_stack_bytes for c in counts)
     return deepest_main + deepest_tick + INTERRUPT_STACK_BYTES
 
 
@@ -128,13 +126,13 @@ def report(run):
     print(f"trainings {run.trainings}, start {run.start:,}, stack {stack_bytes(run.board.counts)}")
     print(f"of which a job's is {max(counts.main_stack_bytes for counts in run.board.counts)}")
     setup = setup_of(run.calibration)
-    print(f"{setup.feature_count} features, device {lib.ml_device_size(setup)} on the host")
+    print(f"{setup.method.feature_count} features, device {setup.device_bytes} on the host")
 
 
 def test_what_is_counted_is_the_whole_work(session):
     calibration, status = session.calibration, session.last_status
     assert (calibration.method, calibration.preset) == ("synergy", "hd")
-    assert lib.ml_device_size(setup_of(calibration)) <= BOARD_BYTES
+    assert setup_of(calibration).device_bytes <= BOARD_BYTES
     assert len(session.moved) >= 8
     assert (status.reason, status.left_out_channels, status.lost_samples) == (None, 1, 500)
     assert [(port.phase, port.bad_frames) for port in status.ports] == [("ready", 0)] * 2
