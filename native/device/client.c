@@ -1,3 +1,4 @@
+#include "base/bytes.h"
 #include "device/state.h"
 
 enum {
@@ -16,12 +17,26 @@ size_t ml_client_read(ml_client *client, const uint8_t *bytes, size_t size, ml_f
     return used;
 }
 
+/* A frame that does not fit is dropped whole. Those that are sent unasked never take the room that
+ * a reply may need. */
+static void queue(ml_outbox *outbox, const ml_frame *frame, const uint8_t *data, size_t data_size)
+{
+    const size_t at_worst =
+        ML_LINK_WIRE_BYTES - 2 * (ML_LINK_PAYLOAD_BYTES - frame->size - data_size);
+    const size_t reserved = frame->sequence == 0 ? ML_LINK_WIRE_BYTES : 0;
+    if (outbox->size + at_worst + reserved > sizeof outbox->bytes) {
+        outbox->dropped_frames++;
+        return;
+    }
+    outbox->size += (uint16_t)ml_frame_write(outbox->bytes + outbox->size, frame, data, data_size);
+}
+
 ml_error ml_client_reply(ml_client *client, ml_message_type type, const void *payload, size_t size,
                          const void *data, size_t data_size)
 {
     if (client->sequence != 0) {
         const ml_frame frame = {(uint8_t)type, client->sequence, payload, size};
-        ml_outbox_post(&client->outbox, &frame, data, data_size);
+        queue(&client->outbox, &frame, data, data_size);
         client->sequence = 0;
     }
     return ML_OK;
@@ -36,7 +51,7 @@ void ml_client_conclude(ml_client *client, ml_error error)
 
 void ml_client_post(ml_client *client, ml_message_type type, const void *payload, size_t size)
 {
-    ml_outbox_post(&client->outbox, &(ml_frame){(uint8_t)type, 0, payload, size}, NULL, 0);
+    queue(&client->outbox, &(ml_frame){(uint8_t)type, 0, payload, size}, NULL, 0);
 }
 
 void ml_client_subscribe(ml_client *client, const ml_msg_subscribe *wanted)
@@ -60,5 +75,8 @@ const uint8_t *ml_device_link_output(const ml_device *device, size_t *size)
 
 void ml_device_link_sent(ml_device *device, size_t size)
 {
-    ml_outbox_consume(&device->client.outbox, size);
+    ml_outbox *outbox = &device->client.outbox;
+    const size_t sent = size < outbox->size ? size : outbox->size;
+    outbox->size -= (uint16_t)sent;
+    ml_copy(outbox->bytes, outbox->bytes + sent, outbox->size);
 }

@@ -1,7 +1,18 @@
 /* The other end of the link: what it is owed, and whether it is still there. C only. */
 #pragma once
 
-#include "link/outbox.h"
+#include "link/frame.h"
+
+enum {
+    ML_OUTBOX_BYTES = 3072
+};
+
+/* Frames waiting for the link. A client that stops reading loses frames, and delays nothing. */
+typedef struct {
+    uint32_t dropped_frames;
+    uint16_t size;
+    uint8_t bytes[ML_OUTBOX_BYTES];
+} ml_outbox;
 
 typedef struct {
     ml_frame_reader inbox;

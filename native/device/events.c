@@ -1,6 +1,28 @@
 #include "base/channel_set.h"
 #include "device/state.h"
 
+_Static_assert((int)ML_REASON_COUNT <= ML_REASON_ROOM, "a count for each");
+_Static_assert(ML_KEPT_EVENTS * sizeof(ml_msg_event) <= ML_LINK_DATA_BYTES, "one reply has all");
+
+size_t ml_events_kept(const ml_recorder *recorder)
+{
+    return recorder->total < ML_KEPT_EVENTS ? recorder->total : ML_KEPT_EVENTS;
+}
+
+static void record(ml_recorder *recorder, const ml_msg_event *event)
+{
+    if (recorder->total >= ML_KEPT_EVENTS) {
+        for (size_t i = 1; i < ML_KEPT_EVENTS; i++) {
+            recorder->events[i - 1] = recorder->events[i];
+        }
+    }
+    recorder->total += recorder->total < UINT32_MAX;
+    recorder->events[ml_events_kept(recorder) - 1] = *event;
+    recorder->usage.channel_faults += event->kind == ML_EVENT_CHANNEL_LEFT_OUT;
+    recorder->usage.port_faults += event->kind == ML_EVENT_FAULT;
+    recorder->usage.grip_changes += event->kind == ML_EVENT_GRIP && event->detail == ML_OK;
+}
+
 void ml_events_report(ml_device *device, ml_event_kind kind, size_t subject, unsigned detail)
 {
     const uint32_t next_index =
@@ -10,7 +32,7 @@ void ml_events_report(ml_device *device, ml_event_kind kind, size_t subject, uns
     ml_client_post(&device->client, ML_MSG_EVENT, &event, sizeof event);
     /* Learning swaps a model in for every window, which would crowd all else out. */
     if (kind != ML_EVENT_MODEL_SWAPPED || detail == 0) {
-        ml_recorder_add(&device->events.recorder, &event);
+        record(&device->events.recorder, &event);
     }
 }
 
@@ -38,6 +60,33 @@ static void report_channels(ml_device *device)
     *reported = supervisor->left_out;
 }
 
+static void count_usage(ml_device *device)
+{
+    const ml_motion *motion = &device->motion;
+    const ml_reason reason = device->reason;
+    ml_recorder *recorder = &device->events.recorder;
+    ml_msg_usage *usage = &recorder->usage;
+    const bool is_following = reason == ML_REASON_NONE;
+    const bool was_following = usage->ticks > 0 && recorder->last_reason == ML_REASON_NONE;
+    const bool is_new_release = reason == ML_REASON_RELEASED && reason != recorder->last_reason;
+    usage->holds[reason] += (was_following && !is_following) || is_new_release;
+    usage->ticks++;
+    usage->following_ticks += is_following;
+    usage->degraded_ticks += is_following && device->stages.is_loaded &&
+                             device->stages.decoder.supervisor.left_out_count > 0;
+    for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
+        usage->active_ticks[dof] += motion->axes[dof].is_following && motion->axes[dof].intent != 0;
+    }
+    recorder->last_reason = reason;
+
+    if (ml_motion_is_gripping(motion, ML_NO_DOF)) {
+        usage->grasps += !recorder->has_counted_grasp;
+        recorder->has_counted_grasp = true;
+    } else if (recorder->has_counted_grasp && ml_hand_is_open(motion)) {
+        recorder->has_counted_grasp = false;
+    }
+}
+
 void ml_events_tick(ml_device *device)
 {
     if (device->stages.is_loaded) {
@@ -54,7 +103,5 @@ void ml_events_tick(ml_device *device)
         }
         device->events.reported_faults[p] = (uint16_t)faults;
     }
-    const bool is_degraded =
-        device->stages.is_loaded && device->stages.decoder.supervisor.left_out_count > 0;
-    ml_recorder_count(&device->events.recorder, device->reason, is_degraded, &device->motion);
+    count_usage(device);
 }

@@ -2,7 +2,15 @@
 #pragma once
 
 #include "myoloop/device.h"
-#include "recorder/recorder.h"
+
+/* The flight recorder: the latest events, and counts of use. */
+typedef struct {
+    ml_msg_event events[ML_KEPT_EVENTS]; /* oldest first */
+    uint32_t total;
+    ml_msg_usage usage;
+    ml_reason last_reason;
+    bool has_counted_grasp; /* since the hand was last open */
+} ml_recorder;
 
 typedef struct {
     ml_recorder recorder;
@@ -11,6 +19,9 @@ typedef struct {
 } ml_events;
 
 void ml_events_report(ml_device *device, ml_event_kind kind, size_t subject, unsigned detail);
+
+/* How many of them the recorder still has. */
+size_t ml_events_kept(const ml_recorder *recorder);
 
 /* A calibration that has just been loaded has no channel left out. */
 void ml_events_forget_channels(ml_device *device);

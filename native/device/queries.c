@@ -65,7 +65,7 @@ ml_error ml_queries_answer(ml_device *device, ml_message_type type)
     case ML_MSG_GET_EVENTS:
         return ml_client_reply(&device->client, ML_MSG_EVENTS, &(ml_msg_events){recorder->total},
                                sizeof(ml_msg_events), recorder->events,
-                               ml_recorder_kept(recorder) * sizeof(ml_msg_event));
+                               ml_events_kept(recorder) * sizeof(ml_msg_event));
     case ML_MSG_GET_USAGE:
         return reply(device, ML_MSG_USAGE, &recorder->usage, sizeof recorder->usage);
     case ML_MSG_GET_RIG:
