@@ -4,7 +4,7 @@
  * functions. A module reads and calls only those before it in this order:
  *
  *     client, buzzer, stages, events, battery, pause, takes, job, loading, storage, settings,
- *     training, rounds, guidance, buttons, intake, status, device, queries, link */
+ *     training, rounds, guidance, buttons, intake, status, device, link */
 #pragma once
 
 #include "control/grips.h"

@@ -36,7 +36,7 @@ TARGETS = {
         "fuzz_link.c",
         3000,
         {"device/": 88, "link/frame": 100, "control/": 90, "store/record": 88, "store/store": 88},
-        ("device/link.c", "device/queries.c"),
+        ("device/link.c",),
     ),
     "calibration": Target(
         "fuzz_calibration.c",
