@@ -46,3 +46,21 @@ bool ml_equal(const void *a, const void *b, size_t size)
     }
     return size == 0;
 }
+
+bool ml_is_zero(const void *memory, size_t size)
+{
+    const uint8_t *bytes = memory;
+    while (size > 0 && bytes[size - 1] == 0) {
+        size--;
+    }
+    return size == 0;
+}
+
+uint8_t ml_byte_sum(const uint8_t *bytes, size_t size)
+{
+    uint8_t total = 0;
+    for (size_t i = 0; i < size; i++) {
+        total = (uint8_t)(total + bytes[i]);
+    }
+    return total;
+}

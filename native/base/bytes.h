@@ -26,3 +26,7 @@ void ml_copy_aligned(void *to, const void *from, size_t size);
 
 void ml_zero(void *memory, size_t size);
 bool ml_equal(const void *a, const void *b, size_t size);
+bool ml_is_zero(const void *memory, size_t size);
+
+/* Modulo 256. */
+uint8_t ml_byte_sum(const uint8_t *bytes, size_t size);

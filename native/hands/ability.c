@@ -1,7 +1,33 @@
-/* The Ability Hand answers every frame with its pose, so one good reply is a whole handshake. */
+/* The Ability Hand answers every frame with its pose, so one good reply is a whole handshake.
+ *
+ * A command is an address, a header, values and a checksum. A reply has no address. The checksum
+ * makes a frame's bytes sum to zero. */
+#include "base/bytes.h"
 #include "base/fixed.h"
-#include "hands/ability_frame.h"
 #include "hands/driver.h"
+
+/* A header's high nibble says what to do, and its low nibble what the reply carries. */
+enum {
+    HEADER_POSITION = 0x10,
+    HEADER_READ_ONLY = 0xA0,
+    VARIANT_MASK = 0x0F,
+    VARIANT_CURRENT_TOUCH = 0,
+    VARIANT_SPEED_TOUCH = 1,
+    VARIANT_CURRENT_SPEED = 2, /* the one asked for, as it is half as long */
+};
+
+enum {
+    POLL_BYTES = 3,
+    GOALS_BYTES = 3 + 2 * ML_ABILITY_JOINTS,
+    SHORT_REPLY_BYTES = 39,
+};
+
+enum {
+    THUMB_ROTATOR = 5,
+    FULL_SCALE_COUNTS = 32767,
+    FULL_SCALE_MDEG = 150000,
+    COUNTS_PER_KILOAMP = 620606, /* the maker's default: it varies with the hardware */
+};
 
 enum {
     /* A command and its reply, with every byte escaped, are 112 bytes. At this rate they still fit
@@ -17,41 +43,41 @@ static bool accepts(const ml_bus *bus)
     return bus->joint_count == ML_ABILITY_JOINTS && bus->ids[0] != 0 && bus->baud >= SLOWEST_BAUD;
 }
 
-/* Its goals cannot be read back, but a digit that draws current is pressing on something. */
-static void guess_leads(ml_hand *hand)
+/* Units */
+
+/* On the wire, the rotator alone closes towards negative values. */
+static int64_t closing_sign(int joint)
 {
-    for (int joint = 0; joint < ML_ABILITY_JOINTS; joint++) {
-        ml_joint_feedback *feedback = &hand->feedback[joint];
-        feedback->found_lead_mdeg = feedback->current_ma >= PRESSING_MA ? 2 * PRESSING_MDEG : 0;
-    }
+    return joint == THUMB_ROTATOR ? -1 : 1;
 }
 
-static void receive(ml_hand *hand, uint8_t byte)
+/* A count is 4.6 mdeg and both directions round to the nearest, so every count survives the round
+ * trip: holding a measured angle sends back the very value that was read. */
+static int16_t counts_from_mdeg(int64_t angle_mdeg)
 {
-    ml_ability *self = &hand->state.ability;
-    const bool is_malformed = self->unstuffer.has_overrun || self->unstuffer.is_escaped;
-    const size_t size = ml_unstuff(&self->unstuffer, byte, self->frame, sizeof self->frame);
-    if (size == 0) {
-        hand->bad_frames += byte == ML_FRAME_FLAG && is_malformed;
-        return;
-    }
-    switch (ml_ability_judge(self->frame, size, hand->bus.ids[0])) {
-    case ML_ABILITY_REPLY:
-        ml_ability_decode(self->frame, size, hand->feedback);
-        guess_leads(hand);
-        hand->good_frames++;
-        hand->quiet_ticks = 0;
-        hand->phase = ML_PHASE_READY;
-        break;
-    case ML_ABILITY_DAMAGED:
-        hand->bad_frames++;
-        break;
-    case ML_ABILITY_ECHO:
-        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
-        break;
-    case ML_ABILITY_ZEROS:
-        break;
-    }
+    const int64_t counts = ml_round_divide(angle_mdeg * FULL_SCALE_COUNTS, FULL_SCALE_MDEG);
+    return (int16_t)ml_clamp(counts, INT16_MIN, INT16_MAX);
+}
+
+static int32_t mdeg_from_counts(int64_t counts)
+{
+    return (int32_t)ml_round_divide(counts * FULL_SCALE_MDEG, FULL_SCALE_COUNTS);
+}
+
+static int16_t ma_from_counts(int64_t counts)
+{
+    return (int16_t)ml_saturate(ml_round_divide(counts * 1000000, COUNTS_PER_KILOAMP), INT16_MAX);
+}
+
+/* Commands */
+
+/* Fills in the frame's last byte, the checksum, and writes it out between flags. */
+static size_t seal(uint8_t *out, uint8_t *frame, size_t size)
+{
+    frame[size - 1] = (uint8_t)-ml_byte_sum(frame, size - 1);
+    const size_t stuffed = ml_stuff(out + 1, frame, size);
+    out[0] = out[stuffed + 1] = ML_FRAME_FLAG;
+    return stuffed + 2;
 }
 
 /* It reports no temperature, and one bit for both a collision and heat. But a collision ends when
@@ -76,8 +102,78 @@ static size_t tick(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uin
     if (is_ready) {
         infer_heat(hand, goals_mdeg);
     }
-    return is_ready || is_urgent ? ml_ability_encode_goals(out, hand->bus.ids[0], goals_mdeg)
-                                 : ml_ability_encode_poll(out, hand->bus.ids[0]);
+    uint8_t frame[GOALS_BYTES] = {hand->bus.ids[0]};
+    if (!is_ready && !is_urgent) {
+        frame[1] = HEADER_READ_ONLY | VARIANT_CURRENT_SPEED;
+        return seal(out, frame, POLL_BYTES);
+    }
+    frame[1] = HEADER_POSITION | VARIANT_CURRENT_SPEED;
+    for (int joint = 0; joint < ML_ABILITY_JOINTS; joint++) {
+        const int16_t counts = counts_from_mdeg(closing_sign(joint) * goals_mdeg[joint]);
+        ml_put_u16(&frame[2 + 2 * joint], (uint16_t)counts);
+    }
+    return seal(out, frame, GOALS_BYTES);
+}
+
+/* Replies */
+
+/* Any variant will do: a hand in fast mode answers once more in the previous one. */
+static bool has_reply_size(const uint8_t *frame, size_t size)
+{
+    switch (frame[0] & VARIANT_MASK) {
+    case VARIANT_CURRENT_TOUCH:
+    case VARIANT_SPEED_TOUCH:
+        return size == ML_ABILITY_LONGEST_REPLY;
+    case VARIANT_CURRENT_SPEED:
+        return size == SHORT_REPLY_BYTES;
+    default:
+        return false;
+    }
+}
+
+static void take_reply(ml_hand *hand, const uint8_t *frame, size_t size)
+{
+    const bool has_current = (frame[0] & VARIANT_MASK) != VARIANT_SPEED_TOUCH;
+    const uint8_t limit_bits = frame[size - 2];
+    for (int joint = 0; joint < ML_ABILITY_JOINTS; joint++) {
+        ml_joint_feedback *feedback = &hand->feedback[joint];
+        const int16_t position = (int16_t)ml_get_u16(&frame[1 + 4 * joint]);
+        const int16_t current = (int16_t)ml_get_u16(&frame[3 + 4 * joint]);
+        feedback->angle_mdeg = mdeg_from_counts(closing_sign(joint) * position);
+        feedback->current_ma = ma_from_counts(has_current ? closing_sign(joint) * current : 0);
+        feedback->is_limited = limit_bits >> joint & 1;
+        feedback->is_hot &= feedback->is_limited;
+        /* Its goals cannot be read back, but a digit that draws current presses on something. */
+        feedback->found_lead_mdeg = feedback->current_ma >= PRESSING_MA ? 2 * PRESSING_MDEG : 0;
+    }
+    hand->good_frames++;
+    hand->quiet_ticks = 0;
+    hand->phase = ML_PHASE_READY;
+}
+
+static void receive(ml_hand *hand, uint8_t byte)
+{
+    ml_ability *self = &hand->state.ability;
+    const bool is_malformed = self->unstuffer.has_overrun || self->unstuffer.is_escaped;
+    const size_t size = ml_unstuff(&self->unstuffer, byte, self->frame, sizeof self->frame);
+    if (size == 0) {
+        hand->bad_frames += byte == ML_FRAME_FLAG && is_malformed;
+        return;
+    }
+    /* Some RS-485 adapters add zeros, which pass the checksum. 72 would read as an open hand. */
+    if (ml_is_zero(self->frame, size)) {
+        return;
+    }
+    const bool is_intact = ml_byte_sum(self->frame, size) == 0;
+    const bool is_command =
+        self->frame[0] == hand->bus.ids[0] && (size == POLL_BYTES || size == GOALS_BYTES);
+    if (is_intact && is_command) {
+        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
+    } else if (is_intact && has_reply_size(self->frame, size)) {
+        take_reply(hand, self->frame, size);
+    } else {
+        hand->bad_frames++;
+    }
 }
 
 const ml_hand_driver ml_ability_driver = {.accepts = accepts, .receive = receive, .tick = tick};

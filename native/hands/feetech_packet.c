@@ -1,5 +1,7 @@
 #include "hands/feetech_packet.h"
 
+#include "base/bytes.h"
+
 enum {
     HEADER = 0xFF, /* twice, and never an ID */
     LENGTH_AT = 3, /* it counts the body and the checksum */
@@ -7,11 +9,7 @@ enum {
 
 static uint8_t checksum(const uint8_t *packet, size_t body_size)
 {
-    uint8_t sum = 0;
-    for (size_t i = ML_STS_ID_AT; i < ML_STS_BODY_AT + body_size; i++) {
-        sum = (uint8_t)(sum + packet[i]);
-    }
-    return (uint8_t)~sum;
+    return (uint8_t)~ml_byte_sum(&packet[ML_STS_ID_AT], ML_STS_BODY_AT - ML_STS_ID_AT + body_size);
 }
 
 size_t ml_sts_seal(uint8_t *packet, uint8_t id, size_t body_size)

@@ -15,28 +15,19 @@ _Static_assert(offsetof(ml_tuning, reserved) == ML_FIRST_TUNING_BYTES - 2, "add 
 _Static_assert(sizeof(ml_rig) <= ML_LINK_PAYLOAD_BYTES, "one frame");
 _Static_assert(sizeof(ml_tuning) <= ML_LINK_PAYLOAD_BYTES, "one frame");
 
-static bool is_zero_from(const void *fields, size_t start, size_t size)
-{
-    bool is_zero = true;
-    for (size_t i = start; i < size; i++) {
-        is_zero &= ((const uint8_t *)fields)[i] == 0;
-    }
-    return is_zero;
-}
-
 bool ml_fields_adopt(void *to, size_t size, const uint8_t *from, size_t from_size)
 {
     const size_t shared = from_size < size ? from_size : size;
     ml_copy(to, from, shared);
     ml_zero((uint8_t *)to + shared, size - shared);
-    return is_zero_from(from, shared, from_size);
+    return ml_is_zero(from + shared, from_size - shared);
 }
 
 uint32_t ml_settings_packed_bytes(const ml_settings *settings)
 {
-    const bool is_as_first =
-        is_zero_from(&settings->rig, ML_FIRST_RIG_BYTES, sizeof(ml_rig)) &&
-        is_zero_from(&settings->tuning, ML_FIRST_TUNING_BYTES, sizeof(ml_tuning));
+    const uint8_t *rig = (const void *)&settings->rig, *tuning = (const void *)&settings->tuning;
+    const bool is_as_first = ml_is_zero(rig + ML_FIRST_RIG_BYTES, RIG_ADDED_BYTES) &&
+                             ml_is_zero(tuning + ML_FIRST_TUNING_BYTES, TUNING_ADDED_BYTES);
     return is_as_first ? ML_FIRST_SETTINGS_BYTES : ML_MOST_SETTINGS_BYTES;
 }
 
