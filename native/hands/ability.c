@@ -168,7 +168,7 @@ static void receive(ml_hand *hand, uint8_t byte)
     const bool is_command =
         self->frame[0] == hand->bus.ids[0] && (size == POLL_BYTES || size == GOALS_BYTES);
     if (is_intact && is_command) {
-        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
+        ml_hand_note(hand, ML_FAULT_ECHO);
     } else if (is_intact && has_reply_size(self->frame, size)) {
         take_reply(hand, self->frame, size);
     } else {

@@ -112,8 +112,7 @@ static void take_pose(ml_hand *hand, const uint8_t *reply)
     } else if (!reply[HAS_TIMED_OUT_AT]) {
         hand->phase = ML_PHASE_READY;
     } else if (is_trusted) { /* an older time-out is not news */
-        ml_symptoms_note(&hand->symptoms,
-                         has_restarted ? ML_FAULT_RESTARTED : ML_FAULT_WATCHDOG_TRIPPED);
+        ml_hand_note(hand, has_restarted ? ML_FAULT_RESTARTED : ML_FAULT_WATCHDOG_TRIPPED);
         hand->phase = hand->phase == ML_PHASE_READY ? ML_PHASE_CONNECTING : hand->phase;
     }
 }
@@ -133,7 +132,7 @@ static void receive(ml_hand *hand, uint8_t byte)
         hand->quiet_ticks = 0;
         take_pose(hand, self->frame);
     } else {
-        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
+        ml_hand_note(hand, ML_FAULT_ECHO);
     }
 }
 

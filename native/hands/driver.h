@@ -20,6 +20,9 @@ typedef struct {
     bool is_blind;
 } ml_hand_driver;
 
+/* For a fault that a driver has come upon. The next tick names it. */
+void ml_hand_note(ml_hand *hand, ml_fault fault);
+
 extern const ml_hand_driver ml_ability_driver;
 extern const ml_hand_driver ml_dynamixel_driver;
 extern const ml_hand_driver ml_feetech_driver;

@@ -368,7 +368,7 @@ static void receive(ml_hand *hand, uint8_t byte)
     } else if (verdict == ML_DXL_COMPLETE && packet.body[0] == STATUS) {
         take_status(hand, &packet);
     } else if (verdict == ML_DXL_COMPLETE) {
-        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
+        ml_hand_note(hand, ML_FAULT_ECHO);
     }
 }
 

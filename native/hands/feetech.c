@@ -323,7 +323,7 @@ static void receive(ml_hand *hand, uint8_t byte)
     if (size == ML_STS_DAMAGED || (joint < 0 && id != BROADCAST_ID)) {
         hand->bad_frames++;
     } else if (id == BROADCAST_ID || (size == PREFIX_BYTES && body[0] == READ)) {
-        ml_symptoms_note(&hand->symptoms, ML_FAULT_ECHO);
+        ml_hand_note(hand, ML_FAULT_ECHO);
     } else {
         take_reply(hand, joint, body, size - 1);
     }

@@ -1,10 +1,20 @@
 #include "hands/hand.h"
 
 #include "base/bytes.h"
+#include "base/fixed.h"
 #include "hands/driver.h"
 
 enum {
-    SILENCE_TICKS = 100 / ML_TICK_MS
+    SILENCE_TICKS = 100 / ML_TICK_MS,
+    GARBLE_FOR_A_FRAME = 30,
+    GARBLED_FROM = 70, /* three bad frames within 200 ms */
+    MOST_GARBLE = 2000 / ML_TICK_MS,
+    GARBLED_TICKS = 10000 / ML_TICK_MS, /* it takes this long with none for the fault to be over */
+    ECHO_TICKS = 2000 / ML_TICK_MS,
+
+    /* These explain why a port is not ready, and so they stand until it is. */
+    CAUSES = 1 << ML_FAULT_SILENT | 1 << ML_FAULT_PORT_GONE | 1 << ML_FAULT_WATCHDOG_TRIPPED |
+        1 << ML_FAULT_RESTARTED | 1 << ML_FAULT_SHUT_DOWN | 1 << ML_FAULT_MISCONFIGURED,
 };
 
 static const ml_hand_driver *const DRIVERS[] = {
@@ -74,19 +84,42 @@ void ml_hand_revive(ml_hand *hand)
     }
 }
 
+void ml_hand_note(ml_hand *hand, ml_fault fault)
+{
+    hand->symptoms.findings |= (uint16_t)(1 << fault);
+}
+
+static void watch_line(ml_symptoms *symptoms, uint32_t bad_frames)
+{
+    const int64_t new_bad_frames = bad_frames - symptoms->counted_bad_frames;
+    symptoms->counted_bad_frames = bad_frames;
+    symptoms->garble = (uint8_t)ml_clamp(symptoms->garble - 1 + GARBLE_FOR_A_FRAME * new_bad_frames,
+                                         0, MOST_GARBLE);
+    const bool is_garbled =
+        symptoms->garble >= GARBLED_FROM || (symptoms->garbled_ticks && new_bad_frames);
+    symptoms->garbled_ticks =
+        is_garbled ? GARBLED_TICKS : (uint16_t)ml_max(symptoms->garbled_ticks - 1, 0);
+    symptoms->echo_ticks = symptoms->findings >> ML_FAULT_ECHO & 1
+                               ? ECHO_TICKS
+                               : (uint8_t)ml_max(symptoms->echo_ticks - 1, 0);
+}
+
 static void name_faults(ml_hand *hand)
 {
-    ml_port_signs signs = {
-        .bad_frames = hand->bad_frames,
-        .is_ready = hand->phase == ML_PHASE_READY,
-        .is_quiet = hand->quiet_ticks > SILENCE_TICKS,
-        .is_gone = hand->is_port_gone,
-        .is_limp = hand->lost_joints != 0 && hand->phase != ML_PHASE_REFUSED,
-    };
+    ml_symptoms *symptoms = &hand->symptoms;
+    watch_line(symptoms, hand->bad_frames);
+    int next = ((hand->phase == ML_PHASE_READY ? 0 : hand->faults) | symptoms->findings) & CAUSES;
+    symptoms->findings = 0;
+    next |= hand->is_port_gone << ML_FAULT_PORT_GONE;
+    const bool is_quiet = hand->quiet_ticks > SILENCE_TICKS;
+    next |= (is_quiet && next == 0 && symptoms->garble == 0) << ML_FAULT_SILENT;
+    next |= (symptoms->garbled_ticks > 0) << ML_FAULT_GARBLED;
+    next |= (symptoms->echo_ticks > 0) << ML_FAULT_ECHO;
+    next |= (hand->lost_joints != 0 && hand->phase != ML_PHASE_REFUSED) << ML_FAULT_LIMP;
     for (size_t joint = 0; joint < hand->bus.joint_count; joint++) {
-        signs.is_hot |= hand->feedback[joint].is_hot;
+        next |= hand->feedback[joint].is_hot << ML_FAULT_OVERHEATED;
     }
-    hand->faults = ml_faults_next(hand->faults, &hand->symptoms, &signs);
+    hand->faults = (uint16_t)next;
 }
 
 size_t ml_hand_tick(ml_hand *hand, const int32_t *goals_mdeg, bool is_urgent, uint8_t *out)

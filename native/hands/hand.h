@@ -12,7 +12,6 @@
 #include "hands/ability.h"
 #include "hands/bridge.h"
 #include "hands/dynamixel.h"
-#include "hands/faults.h"
 #include "hands/feetech.h"
 
 enum {
@@ -27,6 +26,15 @@ typedef struct {
     bool is_limited;     /* the hand says that it is holding this motor back */
     bool is_hot;
 } ml_joint_feedback;
+
+/* What names a fault steadily enough for it to be reported once. */
+typedef struct {
+    uint32_t counted_bad_frames;
+    uint16_t findings;      /* faults that the driver has come upon since the last tick */
+    uint16_t garbled_ticks; /* until that fault is over */
+    uint8_t garble;         /* rises with each bad frame, and falls with time */
+    uint8_t echo_ticks;     /* until the last echo is forgotten */
+} ml_symptoms;
 
 typedef struct {
     ml_bus bus;

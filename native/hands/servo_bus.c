@@ -1,5 +1,7 @@
 #include "hands/servo_bus.h"
 
+#include "hands/driver.h"
+
 enum {
     BITS_PER_BYTE = 10,
     LONGEST_REPLY_DELAY_US = 510, /* that a Dynamixel can be set to; Feetech states none */
@@ -49,7 +51,7 @@ void ml_servo_note_heat(ml_joint_feedback *feedback, uint8_t celsius)
 bool ml_servo_expect(ml_hand *hand, bool is_so, ml_fault otherwise)
 {
     if (!is_so) {
-        ml_symptoms_note(&hand->symptoms, otherwise);
+        ml_hand_note(hand, otherwise);
     }
     return is_so;
 }
