@@ -124,23 +124,14 @@ static void add_setting(ml_dxl_request *request, ml_dxl_field field, uint8_t ser
     ml_dxl_add_sync_write(request, field, servos, values);
 }
 
-/* A servo that already has torque is left to its goal. Under load it sits a little short of it, so
- * each handshake that wrote the pose back would let the load down further. */
-static void add_poses(ml_dxl_request *request, const ml_dynamixel *self)
+/* Without `goals_mdeg`, each servo's goal is its pose. */
+static void add_goals(ml_dxl_request *request, const ml_dynamixel *self, uint8_t servos,
+                      const int32_t *goals_mdeg)
 {
     int32_t positions[ML_DXL_MAX_SERVOS] = {0};
     for (int joint = 0; joint < request->bus->joint_count; joint++) {
-        positions[joint] = self->servos[joint].pose;
-    }
-    ml_dxl_add_sync_write(request, GOAL, self->limp, positions);
-}
-
-static void add_goals(ml_dxl_request *request, const ml_dynamixel *self, const int32_t *goals_mdeg,
-                      uint8_t servos)
-{
-    int32_t positions[ML_DXL_MAX_SERVOS] = {0};
-    for (int joint = 0; joint < request->bus->joint_count; joint++) {
-        positions[joint] = position_from_mdeg(&self->servos[joint], goals_mdeg[joint]);
+        const ml_dxl_servo *servo = &self->servos[joint];
+        positions[joint] = goals_mdeg ? position_from_mdeg(servo, goals_mdeg[joint]) : servo->pose;
     }
     ml_dxl_add_sync_write(request, GOAL, servos, positions);
 }
@@ -165,20 +156,18 @@ static void compose(ml_dxl_request *request, const ml_dynamixel *self, const int
         add_setting(request, WATCHDOG, EVERY_SERVO, WATCHDOG_ARMED);
     }
     if (self->step >= MOVE || is_urgent) {
-        add_goals(request, self, goals_mdeg, commandable(self));
+        add_goals(request, self, commandable(self), goals_mdeg);
     }
-    switch (self->step) {
-    case PING:
+    if (self->step == PING) {
         ml_dxl_add_ping(request, self->pinged_joint);
         return;
-    case SET_GOAL_TO_POSE:
-        add_poses(request, self);
-        break;
-    case ENABLE_TORQUE:
+    }
+    /* A servo that already has torque is left to its goal. Under load it sits a little short of it,
+     * so each handshake that wrote the pose back would let the load down further. */
+    if (self->step == SET_GOAL_TO_POSE) {
+        add_goals(request, self, self->limp, NULL);
+    } else if (self->step == ENABLE_TORQUE) {
         add_setting(request, TORQUE, self->limp, 1);
-        break;
-    default:
-        break;
     }
     ml_dxl_add_sync_read(request, field_read_by(self->step));
 }
