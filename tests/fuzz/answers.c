@@ -13,29 +13,16 @@ static size_t stuffed(uint8_t *out, input answer, const uint8_t *check, size_t c
     return size;
 }
 
-static size_t frame_for_ability(uint8_t *out, input answer)
-{
-    uint8_t checksum = 0;
-    for (size_t i = 0; i < answer.size; i++) {
-        checksum = (uint8_t)(checksum - answer.bytes[i]);
-    }
-    return stuffed(out, answer, &checksum, 1);
-}
-
-static size_t frame_for_bridge(uint8_t *out, input answer)
-{
-    uint8_t crc[4];
-    ml_put_u32(crc, ml_crc32(0, answer.bytes, answer.size));
-    return stuffed(out, answer, crc, sizeof crc);
-}
-
 size_t frame_answer(uint8_t *out, ml_driver_kind driver, input answer)
 {
     if (driver == ML_DRIVER_ABILITY) {
-        return frame_for_ability(out, answer);
+        const uint8_t checksum = (uint8_t)-ml_byte_sum(answer.bytes, answer.size);
+        return stuffed(out, answer, &checksum, 1);
     }
     if (driver == ML_DRIVER_BRIDGE) {
-        return frame_for_bridge(out, answer);
+        uint8_t crc[4];
+        ml_put_u32(crc, ml_crc32(0, answer.bytes, answer.size));
+        return stuffed(out, answer, crc, sizeof crc);
     }
     const uint8_t id = take_u8(&answer);
     if (driver == ML_DRIVER_FEETECH) {

@@ -10,13 +10,41 @@ enum {
     LONGEST_JOB_TICKS = 200,
 };
 
+static void program(void *context, size_t sector, uint32_t offset, const uint8_t *bytes,
+                    size_t size)
+{
+    ram_flash *flash = context;
+    assert(sector < 2 && offset % 8 == 0 && size % 8 == 0);
+    assert(size <= ML_FLASH_TICK_BYTES && offset + size <= SECTOR_BYTES);
+    for (size_t word = offset / 8; word < (offset + size) / 8; word++) {
+        assert(((uint64_t *)flash->sectors[sector])[word] == UINT64_MAX);
+        assert(!flash->is_programmed[sector][word]);
+        flash->is_programmed[sector][word] = !flash->is_worn;
+    }
+    if (!flash->is_worn) {
+        memcpy(flash->sectors[sector] + offset, bytes, size);
+    }
+}
+
+static void erase(void *context, size_t sector)
+{
+    ram_flash *flash = context;
+    assert(sector < 2 && flash->may_erase);
+    memset(flash->sectors[sector], 0xFF, SECTOR_BYTES);
+    memset(flash->is_programmed[sector], false, sizeof flash->is_programmed[sector]);
+}
+
 void board_open(board *board, size_t memory_bytes)
 {
+    uint8_t *one = malloc(SECTOR_BYTES), *other = malloc(SECTOR_BYTES);
+    board->flash = (ram_flash){.sectors = {one, other}, .may_erase = true};
+    erase(&board->flash, 0);
+    erase(&board->flash, 1);
     board->device = malloc(memory_bytes);
     board->memory_bytes = memory_bytes;
     memcpy(&board->default_setup, CALIBRATIONS[0].bytes + sizeof(ml_header), sizeof(ml_setup));
     board->platform = (ml_home){
-        .flash = ram_flash_open(&board->flash),
+        .flash = {{one, other}, SECTOR_BYTES, ML_FLASH_TICK_BYTES, &board->flash, program, erase},
         .sensor = {1000 * SENSOR_RATE_HZ, ML_SAMPLE_MAX, SENSOR_CHANNELS},
         .low_battery_mv = LOW_BATTERY_MV,
         .usual_setup = &board->default_setup,
@@ -26,7 +54,8 @@ void board_open(board *board, size_t memory_bytes)
 
 void board_close(board *board)
 {
-    ram_flash_close(&board->flash);
+    free(board->flash.sectors[0]);
+    free(board->flash.sectors[1]);
     free(board->device);
 }
 

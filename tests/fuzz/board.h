@@ -4,10 +4,10 @@
 #include "base/random.h"
 #include "input.h"
 #include "myoloop/device.h"
-#include "ram_flash.h"
 
 enum {
     BOARD_BYTES = 32768,
+    SECTOR_BYTES = 18432, /* room for three small calibrations, and soon full */
     SENSOR_CHANNELS = 4,
     SENSOR_RATE_HZ = 200,
     LOW_BATTERY_MV = 3500,
@@ -15,6 +15,14 @@ enum {
 
 /* One for each method, trained for that sensor. seeds.py writes them. */
 extern const input CALIBRATIONS[ML_METHOD_COUNT];
+
+/* Flash in RAM, which aborts at anything that myoloop/flash.h says the device never does. */
+typedef struct {
+    uint8_t *sectors[2];
+    bool is_programmed[2][SECTOR_BYTES / 8]; /* since the last erase, even if only with 0xFF */
+    bool may_erase;                          /* the slow context is running */
+    bool is_worn;                            /* programming changes nothing */
+} ram_flash;
 
 typedef struct {
     ml_device *device; /* in a block of its own, so that ASan guards both ends */

@@ -134,6 +134,9 @@ def for_link():
     def perform(*bits, ticks=40):
         return step("signal", 0, bits) + step("run", ticks)
 
+    def hold_mode_button(ticks):
+        return step("button", 3) + step("run", ticks) + step("button", 1)
+
     def wear(method, **rig):
         rig, tuning = settings(**rig)
         return step("upload", method) + ask("rig", rig) + ask("tune", tuning) + step("run", 1)
@@ -160,7 +163,7 @@ def for_link():
     worn = wear(0) + hand + perform(*rest)
     wait = step("run", 40)
     yield worn + ask("press", button=0, ms=200) + wait + ask("grip", grip=1) + wait
-    yield worn + step("button", 3) + step("run", 5) + step("button", 1) + step("run", 20)
+    yield worn + hold_mode_button(5) + step("run", 20)
     yield worn + ask("pause", pause=1) + ask("jog", by_mdeg=5000) + step("run", 10)
     yield worn + step("answer", 0, b"") + step("port_bytes", 0, b"~") + step("port_gone", 2) + wait
     for rig, port in (({"hand": "dynamixel:sim"}, 0), ({"hand": "none", "wrist": "sim"}, 1)):
@@ -174,38 +177,17 @@ def for_link():
     ]
     restore = ask("restore", slot=1) + wait + ask("download", is_stored=1)
     yield ask("pause", pause=1) + b"".join(saves) + restore
-    yield (
-        worn
-        + saves[0]
-        + ask("save", parts=lib.ML_SAVE_SETTINGS)
-        + step("run", 20)
-        + step("power_cut", 2)
-        + restore
-    )
+    save_settings = ask("save", parts=lib.ML_SAVE_SETTINGS)
+    yield worn + saves[0] + save_settings + step("run", 20) + step("power_cut", 2) + restore
     stored = worn + ask("pause", pause=1) + ask("save", parts=1) + wait
     yield stored + ask("coach", task=lib.ML_TASK_REFRESH) + step("follow", 30)
-    yield (
-        stored
-        + ask("coach", task=lib.ML_TASK_CALIBRATE)
-        + step("follow", 1)
-        + ask("pause", pause=0)
-        + wait
-    )
+    calibrating = stored + ask("coach", task=lib.ML_TASK_CALIBRATE) + step("follow", 1)
+    yield calibrating + ask("pause", pause=0) + wait
     yield stored + ask("coach", task=lib.ML_TASK_RESTORE_FITTING) + step("follow", 1)
-    yield (
-        worn
-        + step("button", 3)
-        + step("run", 110)
-        + step("button", 1)
-        + step("run", 2)
-        + step("button", 3)
-        + step("run", 210)
-        + step("button", 1)
-        + wait
-    )
+    yield worn + hold_mode_button(110) + step("run", 2) + hold_mode_button(210) + wait
     yield step("battery", 12) + ask("subscribe", wants_samples=1) + step("run", 2)
     yield ask("pause", pause=1) + step("wear_flash", 1) + saves[0]
-    yield stored + ask("save", parts=lib.ML_SAVE_SETTINGS) + wait + step("power_cut", 2) + wait
+    yield stored + save_settings + wait + step("power_cut", 2) + wait
 
 
 def for_store():

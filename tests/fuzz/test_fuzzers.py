@@ -69,7 +69,7 @@ def objects(tmp_path_factory):
     folder = tmp_path_factory.mktemp("objects")
     (folder / "images.c").write_text(seeds.images_in_c())
     sources = [path for path in sorted(NATIVE.rglob("*.c")) if path.parent.name != "posix"]
-    sources += [HERE / "answers.c", HERE / "board.c", HERE / "ram_flash.c", folder / "images.c"]
+    sources += [HERE / "answers.c", HERE / "board.c", folder / "images.c"]
     built = [folder / f"{source.parent.name}_{source.stem}.o" for source in sources]
     for source, target in zip(sources, built, strict=True):
         run(clang, *FLAGS, "-c", source, "-o", target)
