@@ -104,7 +104,7 @@ static ml_error send_health(ml_device *device)
 }
 
 /* The requests that have no payload, and a reply of their own. */
-static ml_error on_query(ml_device *device, ml_message_type type)
+ML_APART ml_error on_query(ml_device *device, ml_message_type type)
 {
     const ml_decoder *decoder = &device->stages.decoder;
     const ml_recorder *recorder = &device->events.recorder;
