@@ -36,7 +36,7 @@ TARGETS = {
         "fuzz_link.c",
         3000,
         {"device/": 88, "link/frame": 100, "control/": 90, "store/record": 88, "store/store": 88},
-        ("device/link.c", "device/queries.c"),
+        ("device/link.c",),
     ),
     "calibration": Target(
         "fuzz_calibration.c",
@@ -69,7 +69,7 @@ def objects(tmp_path_factory):
     folder = tmp_path_factory.mktemp("objects")
     (folder / "images.c").write_text(seeds.images_in_c())
     sources = [path for path in sorted(NATIVE.rglob("*.c")) if path.parent.name != "posix"]
-    sources += [HERE / "answers.c", HERE / "board.c", HERE / "ram_flash.c", folder / "images.c"]
+    sources += [HERE / "answers.c", HERE / "board.c", folder / "images.c"]
     built = [folder / f"{source.parent.name}_{source.stem}.o" for source in sources]
     for source, target in zip(sources, built, strict=True):
         run(clang, *FLAGS, "-c", source, "-o", target)
