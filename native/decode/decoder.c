@@ -48,6 +48,17 @@ bool ml_decoder_needs_fallback(const ml_decoder *decoder)
            !ml_supervisor_has_too_few(&decoder->supervisor) && !fallback_fits(decoder);
 }
 
+void ml_decoder_forget(ml_decoder *decoder)
+{
+    ml_zero(decoder->history, decoder->reader.method->history_bytes);
+}
+
+bool ml_decoder_is_misfit(const ml_decoder *decoder)
+{
+    const ml_method_ops *method = decoder->reader.method;
+    return method->is_misfit && method->is_misfit(decoder->history);
+}
+
 static ml_reason present_reason(const ml_decoder *decoder)
 {
     const ml_reason objection = ml_supervisor_objection(&decoder->supervisor);
@@ -95,7 +106,7 @@ ML_APART void decide(ml_decoder *decoder)
     if (reason != ML_REASON_NONE) {
         decision->state = ML_STATE_HOLD;
         decision->reason = (uint16_t)reason;
-        ml_zero(decoder->history, decoder->reader.method->history_bytes);
+        ml_decoder_forget(decoder);
         return;
     }
     if (is_degraded) {

@@ -54,5 +54,11 @@ bool ml_decoder_push(ml_decoder *decoder, bool is_supervised, bool is_taking);
 /* Whether it could run if it had a fallback model for the channels that are left out now. */
 bool ml_decoder_needs_fallback(const ml_decoder *decoder);
 
+/* Goes on as if from rest, and with no opinion of how the signal fits. */
+void ml_decoder_forget(ml_decoder *decoder);
+
+/* Whether the signal has long been unlike the takes. */
+bool ml_decoder_is_misfit(const ml_decoder *decoder);
+
 /* Why there is no intent right now. It may be newer than the newest decision. */
 ml_reason ml_decoder_reason(const ml_decoder *decoder);

@@ -42,6 +42,11 @@ static int32_t effort_of(const ml_hybrid_details *details, size_t cloud)
     return ml_exp2((rise - strength * (1 << (ML_LOG_BITS - ML_STRENGTH_BITS))) / 2);
 }
 
+bool ml_hybrid_has_effort(const ml_hybrid_details *details, size_t cloud, uint16_t share)
+{
+    return effort_of(details, cloud) > share << (ML_ONE_BITS - ML_FACTOR_BITS);
+}
+
 static void command(const ml_hybrid_details *details, unsigned directions, int32_t effort,
                     int32_t full_effort, int16_t *outputs)
 {

@@ -27,6 +27,9 @@ typedef struct {
 /* From the features to `distances`. */
 void ml_hybrid_measure(ml_hybrid_details *details, int32_t *features);
 
+/* Whether the window is made harder than a Q12 share of that cloud's effort. */
+bool ml_hybrid_has_effort(const ml_hybrid_details *details, size_t cloud, uint16_t share);
+
 /* By this window alone, with nothing held back. */
 void ml_hybrid_raw(const ml_hybrid_details *details, int16_t *raw);
 

@@ -56,28 +56,32 @@ static bool takes_holds(const ml_device *device)
     return device->pause != ML_PAUSE_FOR_CLIENT;
 }
 
+/* What a second hold of this length would start, if it ended now. The quickest task comes first. */
+static size_t offered_task(int32_t ticks)
+{
+    static const uint8_t TASKS[] = {ML_TASK_REALIGN, ML_TASK_REFRESH, ML_TASK_CALIBRATE,
+                                    ML_TASK_RESTORE_FITTING};
+    return ticks / CHOICE_TICKS < ML_TASK_COUNT ? TASKS[ticks / CHOICE_TICKS] : ML_TASK_COUNT;
+}
+
 static void while_held(ml_device *device, int32_t ticks)
 {
-    static const ml_tune OFFERS[] = {ML_TUNE_TWO_BEEPS, ML_TUNE_THREE_BEEPS, ML_TUNE_FOUR_BEEPS,
-                                     [ML_TASK_COUNT] = ML_TUNE_REFUSED};
-    const int32_t choice = ticks / CHOICE_TICKS - 1;
-    if (device->buttons.menu_ticks == 0 && ticks == HOLD_TICKS) {
-        ml_buzzer_play(&device->buzzer, ML_TUNE_ONE_BEEP);
-    } else if (device->buttons.menu_ticks > 0 && ticks % CHOICE_TICKS == 0 &&
-               choice <= ML_TASK_COUNT) {
-        ml_buzzer_play(&device->buzzer, OFFERS[choice]);
+    static const ml_tune OFFERS[] = {ML_TUNE_ONE_BEEP, ML_TUNE_TWO_BEEPS, ML_TUNE_THREE_BEEPS,
+                                     ML_TUNE_FOUR_BEEPS, [ML_TASK_COUNT] = ML_TUNE_REFUSED};
+    const bool offers = device->buttons.menu_ticks > 0 && ticks % CHOICE_TICKS == 0;
+    if (ticks == HOLD_TICKS || (offers && ticks / CHOICE_TICKS <= ML_TASK_COUNT)) {
+        ml_buzzer_play(&device->buzzer, OFFERS[ticks / CHOICE_TICKS]);
     }
 }
 
 static void on_let_go(ml_device *device, int32_t ticks)
 {
     const bool is_second_hold = device->buttons.menu_ticks > 0;
-    const int32_t choice = ticks / CHOICE_TICKS - 1;
     device->buttons.menu_ticks = 0;
     if (ticks < HOLD_TICKS) {
         on_tap(device);
-    } else if (is_second_hold && ml_within(choice, 0, ML_TASK_COUNT - 1)) {
-        ml_guidance_start(device, (ml_task)choice);
+    } else if (is_second_hold && offered_task(ticks) < ML_TASK_COUNT) {
+        ml_guidance_start(device, (ml_task)offered_task(ticks));
     } else if (!is_second_hold && ticks < LONGEST_HOLD_TICKS && takes_holds(device)) {
         ml_pause_begin(device);
         device->buttons.menu_ticks = MENU_TICKS;

@@ -16,6 +16,7 @@ typedef enum {
     ML_TUNE_TRILL = 0x5555,
     ML_TUNE_DONE = 0x3E5,
     ML_TUNE_REFUSED = 0xFFFF,
+    ML_TUNE_MISFIT = 0x24F, /* long, short, short */
     ML_TUNE_LOW_BATTERY = 0xF0F0F,
 } ml_tune;
 

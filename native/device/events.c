@@ -87,8 +87,22 @@ static void count_usage(ml_device *device)
     }
 }
 
+/* It only tells: the calibration never changes unasked. */
+static void tell_misfit(ml_device *device)
+{
+    const bool is_misfit =
+        device->stages.is_loaded && ml_decoder_is_misfit(&device->stages.decoder);
+    if (is_misfit && !device->events.has_told_misfit && device->reason == ML_REASON_NONE) {
+        device->events.has_told_misfit = true;
+        ml_events_report(device, ML_EVENT_MISFIT, 0, 0);
+        ml_buzzer_play(&device->buzzer, ML_TUNE_MISFIT);
+    }
+    device->events.has_told_misfit &= is_misfit;
+}
+
 void ml_events_tick(ml_device *device)
 {
+    tell_misfit(device);
     if (device->stages.is_loaded) {
         report_channels(device);
     }

@@ -16,6 +16,7 @@ typedef struct {
     ml_recorder recorder;
     ml_channel_set reported_out;
     uint16_t reported_faults[ML_PORTS];
+    bool has_told_misfit;
 } ml_events;
 
 void ml_events_report(ml_device *device, ml_event_kind kind, size_t subject, unsigned detail);

@@ -4,6 +4,7 @@
 #include "calibration/layout.h"
 #include "device/pause.h"
 #include "device/state.h"
+#include "training/realign.h"
 #include "training/renewal.h"
 
 bool ml_guidance_has_task(const ml_device *device)
@@ -53,10 +54,10 @@ static uint16_t choose_directions(const ml_device *device, const ml_setup *setup
 static ml_error check_start(const ml_device *device, ml_task task, const ml_setup *setup,
                             bool is_afresh)
 {
-    if (task == ML_TASK_REFRESH && !has_model(device)) {
+    if (task != ML_TASK_CALIBRATE && !has_model(device)) {
         return ML_ERROR_NO_CALIBRATION;
     }
-    if (is_afresh && (!setup || task == ML_TASK_REFRESH)) {
+    if (is_afresh && (!setup || task != ML_TASK_CALIBRATE)) {
         return ML_ERROR_NO_SAMPLES;
     }
     if (ml_device_size(setup) > device->memory_size) {
@@ -86,6 +87,17 @@ static ml_error renew(ml_device *device)
     return ml_loading_check(device);
 }
 
+/* By the first -1 that can be shown, which is extension on a wrist: that finds the turn best. */
+static ml_error plan_realigning(ml_device *device, unsigned directions)
+{
+    const unsigned preferred = directions & 0xAAAA ? directions & 0xAAAA : directions;
+    const size_t direction = (size_t)ml_highest_bit(preferred & -preferred);
+    int8_t label[ML_MAX_DOFS] = {0};
+    label[direction / 2] = preferred ? ml_direction_sign(direction) : 0;
+    ml_rounds_plan(&device->rounds, ML_TASK_REALIGN, ml_label_directions(label));
+    return ml_realign_check(&device->stages.calibration, label);
+}
+
 static ml_error start_calibrating(ml_device *device, ml_task task)
 {
     static const ml_job_kind CREATE = {create, ml_loading_finish};
@@ -97,6 +109,9 @@ static ml_error start_calibrating(ml_device *device, ml_task task)
     const ml_error error = check_start(device, task, setup, is_afresh);
     if (error != ML_OK) {
         return error;
+    }
+    if (task == ML_TASK_REALIGN) {
+        return plan_realigning(device, choose_directions(device, setup, false));
     }
     ml_motion_bind(&device->motion, setup);
     ml_rounds_plan(&device->rounds, task, choose_directions(device, setup, is_afresh));

@@ -50,6 +50,7 @@ static const struct {
     [ML_MSG_UPLOAD] = {sizeof(ml_msg_upload), HAS_DATA | NEEDS_IDLE},
     [ML_MSG_DOWNLOAD] = {sizeof(ml_msg_download), NEEDS_IDLE},
     [ML_MSG_TAKE] = {sizeof(ml_msg_take), NEEDS_CALIBRATION | NEEDS_IDLE},
+    [ML_MSG_REALIGN] = {sizeof(ml_msg_realign), NEEDS_CALIBRATION | NEEDS_IDLE},
     [ML_MSG_CUE] = {sizeof(ml_msg_cue), NEEDS_CALIBRATION | NEEDS_JOINTS},
     [ML_MSG_FORGET] = {sizeof(ml_msg_forget), NEEDS_CALIBRATION | NEEDS_IDLE},
     [ML_MSG_TRAIN] = {0, NEEDS_CALIBRATION | NEEDS_IDLE},
@@ -203,6 +204,8 @@ static ml_error route(ml_device *device, uint8_t type, const message *asked, con
         return on_download(device, &asked->download);
     case ML_MSG_TAKE:
         return ml_takes_open(device, &asked->take, ML_TAKES_LINKED);
+    case ML_MSG_REALIGN:
+        return ml_takes_open_realigning(device, &asked->take, ML_TAKES_LINKED);
     case ML_MSG_CUE:
         return ml_takes_open_cue(device, &asked->cue);
     case ML_MSG_FORGET:

@@ -17,16 +17,20 @@ enum {
 
 static const struct {
     uint8_t rounds;
-    uint8_t take_s;
+    uint8_t take_ds;     /* in tenths of a second */
     uint8_t old_percent; /* what a movement's old takes come to weigh, against its new ones */
 } PLANS[] = {
-    [ML_TASK_REFRESH] = {2, 1, 50},
-    [ML_TASK_CALIBRATE] = {3, 2, 0},
+    [ML_TASK_REFRESH] = {2, 10, 50},
+    [ML_TASK_CALIBRATE] = {3, 20, 0},
+    [ML_TASK_REALIGN] = {1, 15, 0},
 };
 
 void ml_rounds_plan(ml_rounds *rounds, ml_task task, uint16_t directions)
 {
     *rounds = (ml_rounds){.task = task, .directions = directions};
+    if (task == ML_TASK_REALIGN) { /* which needs no rest, and has only one direction */
+        rounds->status.movement = (uint8_t)ml_bit_length(directions);
+    }
 }
 
 void ml_rounds_enter(ml_rounds *rounds, ml_coach_phase phase)
@@ -49,7 +53,7 @@ static int rounds_to_go(const ml_rounds *rounds)
 
 static uint32_t take_samples(const ml_rounds *rounds, const ml_setup *setup)
 {
-    return PLANS[rounds->task].take_s * setup->rate_millihertz / 1000;
+    return PLANS[rounds->task].take_ds * setup->rate_millihertz / 10000;
 }
 
 static uint32_t take_windows(const ml_rounds *rounds, const ml_setup *setup)
@@ -98,7 +102,9 @@ static ml_error start_take(ml_device *device)
         take.label[dof_of(rounds->status.movement)] = sign_of(rounds->status.movement);
     }
     ml_rounds_enter(rounds, ML_COACH_TAKING);
-    return ml_takes_open(device, &take, ML_TAKES_GUIDED);
+    return rounds->task == ML_TASK_REALIGN
+               ? ml_takes_open_realigning(device, &take, ML_TAKES_GUIDED)
+               : ml_takes_open(device, &take, ML_TAKES_GUIDED);
 }
 
 /* No joint can show a co-contraction, so that has a tune of its own. */
@@ -163,7 +169,7 @@ static ml_error watch_take(ml_device *device)
         return ML_ERROR_NO_SIGNAL;
     }
     /* A model that has learnt a dead electrode's silence would be misled once that recovers. */
-    const bool is_check = rounds_to_go(rounds) == 1;
+    const bool is_check = rounds_to_go(rounds) == 1 && rounds->task != ML_TASK_REALIGN;
     if (4 * rounds->bad_ticks > rounds->ticks ||
         (is_check && ml_has_constant_channel(&device->stages.calibration))) {
         return ML_ERROR_BAD_CHANNEL;
@@ -184,6 +190,9 @@ ml_error ml_rounds_tick(ml_device *device)
     if (ml_job_is_under_way(device)) {
         return ML_OK;
     }
+    /* Realigning starts with no job, so the outcome is an older one's. */
+    const bool is_unprepared =
+        rounds->task == ML_TASK_REALIGN && rounds->status.phase == ML_COACH_PREPARING;
     switch (rounds->status.phase) {
     case ML_COACH_RELAXING:
         return is_in_place && rounds->ticks >= RELAXING_TICKS ? start_movement(device) : ML_OK;
@@ -203,6 +212,6 @@ ml_error ml_rounds_tick(ml_device *device)
                                     : ml_storage_save(device, ML_SAVE_CALIBRATION);
     default: /* it was preparing or training */
         ml_rounds_enter(rounds, rounds_to_go(rounds) > 0 ? ML_COACH_RELAXING : ML_COACH_PARKING);
-        return device->job.outcome;
+        return is_unprepared ? ML_OK : device->job.outcome;
     }
 }

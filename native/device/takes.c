@@ -1,9 +1,10 @@
 #include "device/state.h"
+#include "training/realign.h"
 
 static void begin(ml_takes *takes, ml_takes_phase phase, uint32_t first_index,
                   uint32_t sample_count)
 {
-    *takes = (ml_takes){takes->take, phase, first_index, sample_count, 0};
+    *takes = (ml_takes){takes->take, phase, false, first_index, sample_count, 0};
 }
 
 ml_error ml_takes_open(ml_device *device, const ml_msg_take *take, ml_takes_phase whose)
@@ -14,7 +15,22 @@ ml_error ml_takes_open(ml_device *device, const ml_msg_take *take, ml_takes_phas
             : ml_take_open(&device->takes.take, &device->stages.calibration, take->label);
     if (error == ML_OK) {
         begin(&device->takes, whose, take->first_index, take->sample_count);
+        ml_realign_close(&device->stages.workspace); /* one that was never finished */
         ml_stages_unseal(device);
+    }
+    return error;
+}
+
+ml_error ml_takes_open_realigning(ml_device *device, const ml_msg_realign *take,
+                                  ml_takes_phase whose)
+{
+    const ml_error error = take->sample_count > INT32_MAX
+                               ? ML_ERROR_BAD_MESSAGE
+                               : ml_realign_check(&device->stages.calibration, take->label);
+    if (error == ML_OK) {
+        ml_realign_open(&device->stages.workspace, take->label);
+        begin(&device->takes, whose, take->first_index, take->sample_count);
+        device->takes.is_realigning = true;
     }
     return error;
 }
@@ -57,6 +73,9 @@ static bool keep_window(ml_device *device)
 {
     const ml_decoder *decoder = &device->stages.decoder;
     const ml_moments *moments = &decoder->front_end.window.moments;
+    if (device->takes.is_realigning) {
+        return ml_realign_offer(&device->stages.workspace, moments);
+    }
     if (device->takes.phase != ML_TAKES_CUED) {
         return ml_take_offer(&device->takes.take, moments, &decoder->supervisor.probes);
     }

@@ -14,6 +14,7 @@ typedef enum {
 typedef struct {
     ml_take take;
     ml_takes_phase phase;
+    bool is_realigning; /* its windows are shown to the workspace, and not kept */
     uint32_t first_index;
     uint32_t sample_count; /* below 2^31 */
     uint32_t kept_windows; /* by the latest take or cue */
@@ -21,6 +22,8 @@ typedef struct {
 
 /* Each ends whatever was open, unless it fails. */
 ml_error ml_takes_open(ml_device *device, const ml_msg_take *take, ml_takes_phase whose);
+ml_error ml_takes_open_realigning(ml_device *device, const ml_msg_realign *take,
+                                  ml_takes_phase whose);
 ml_error ml_takes_open_cue(ml_device *device, const ml_msg_cue *cue);
 
 /* A cue is no take. */

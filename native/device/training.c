@@ -1,6 +1,8 @@
 #include "calibration/layout.h"
 #include "device/state.h"
+#include "methods/method.h"
 #include "training/forget.h"
+#include "training/realign.h"
 #include "training/trainer.h"
 
 static ml_error train(ml_device *device)
@@ -23,7 +25,12 @@ static void swap_model(ml_device *device, ml_error error, size_t cued_windows)
 static ml_error train_to_seal(ml_device *device)
 {
     const ml_calibration *calibration = &device->stages.calibration;
-    const ml_error error = train(device);
+    ml_workspace *workspace = &device->stages.workspace;
+    ml_error error =
+        workspace->shown.windows ? workspace->reader.method->realign(workspace) : ML_OK;
+    device->training.has_realigned = workspace->shown.windows && error == ML_OK;
+    ml_realign_close(workspace);
+    error = error == ML_OK ? train(device) : error;
     const ml_model *model = error == ML_OK ? device->stages.workspace.model : calibration->model;
     device->training.checksum = ml_calibration_checksum_with(calibration, model);
     return error;
@@ -31,6 +38,10 @@ static ml_error train_to_seal(ml_device *device)
 
 static void finish_training(ml_device *device, ml_error error)
 {
+    if (device->training.has_realigned) {
+        ml_decoder_forget(&device->stages.decoder);
+        ml_events_report(device, ML_EVENT_REALIGNED, 0, device->stages.workspace.shown.turn);
+    }
     swap_model(device, error, 0);
     ml_stages_seal(device, device->training.checksum);
 }
@@ -55,6 +66,7 @@ ml_error ml_training_forget(ml_device *device, const ml_msg_forget *what)
         return ML_ERROR_BAD_MESSAGE;
     }
     device->training.forget = *what;
+    ml_realign_close(&device->stages.workspace);
     ml_stages_unseal(device);
     ml_job_start(device, &FORGET);
     return ML_OK;

@@ -7,6 +7,7 @@ typedef struct {
     ml_msg_forget forget;
     uint32_t checksum;   /* of the calibration, once the tick has swapped a trained model in */
     size_t cued_windows; /* that the job is to learn */
+    bool has_realigned;
 } ml_training;
 
 void ml_training_start(ml_device *device);

@@ -8,6 +8,7 @@
 #include "calibration/layout.h"
 #include "methods/method.h"
 #include "training/cloud_training.h"
+#include "training/realign.h"
 
 _Static_assert((int)ML_MAX_FEATURES <= (int)ML_MOST_CLOUDS, "room for features");
 
@@ -63,6 +64,12 @@ static ml_error train(ml_workspace *workspace)
     return error;
 }
 
+static ml_error realign(ml_workspace *workspace)
+{
+    return ml_realign_clouds(workspace,
+                             details_for(&workspace->reader, workspace->calibration->model));
+}
+
 const ml_method_ops ml_hybrid = {
     .most_features = ML_MAX_FEATURES,
     .reads_correlations = true,
@@ -73,5 +80,6 @@ const ml_method_ops ml_hybrid = {
     .smooth = ml_hybrid_smooth,
     .history_bytes = sizeof(ml_hybrid_history),
     .is_misfit = is_misfit,
+    .realign = realign,
     .train = train,
 };

@@ -5,9 +5,10 @@
 #include "training/forget.h"
 #include "training/repertoire.h"
 
+/* A combination is kept through a refresh if all its parts are. */
 static bool is_retaken(const int8_t *label, uint16_t directions)
 {
-    bool is_wanted = ml_dofs_moved(label) <= 1;
+    bool is_wanted = true;
     for (size_t dof = 0; dof < ML_MAX_DOFS; dof++) {
         is_wanted &= label[dof] == 0 || directions >> ml_direction(dof, label[dof]) & 1;
     }

@@ -12,7 +12,7 @@ def control(
         Argument(
             metavar="ACTION",
             help="release, mode, pause, resume; a grip (power, pinch, key, tripod or point); or"
-            " refresh or calibrate, in which the prosthesis shows each movement.",
+            " realign, refresh or calibrate, in which the prosthesis shows each movement.",
         ),
     ],
     port: options.Port,

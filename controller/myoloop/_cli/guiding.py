@@ -10,6 +10,7 @@ from typer import Option
 from myoloop._base.errors import MyoloopError, counted
 from myoloop._base.messages import say
 from myoloop._cli.verdict import save_and_report
+from myoloop._device.calibration import Calibration
 
 if TYPE_CHECKING:
     from myoloop._device.link.device import Device
@@ -100,8 +101,9 @@ def guide(
         return flow.record(leader, rounds, hold_s)
 
 
-def train_and_keep(flow: "Flow", takes: Sequence["Take"], path: Path) -> None:
+def train_and_keep(flow: "Flow", takes: Sequence["Take"], path: Path) -> "Calibration":
     """In the file first, so that trouble with the device's flash loses nothing."""
     save_and_report(calibration := flow.train(takes), path)
     if name := flow.store(calibration):
         say(f"Stored it in {name}, and verified it.")
+    return calibration

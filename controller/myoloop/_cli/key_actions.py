@@ -6,11 +6,14 @@ from typing import Literal
 
 HELP = (
     "Keys: R releases, M is the mode button, P pauses or resumes, and Ctrl-C stops.",
-    "With the hand open, F refreshes and C calibrates. B goes back to the fitting. Y confirms.",
+    "With the hand open, A realigns, F refreshes and C calibrates. B goes back to the fitting.",
 )
-Action = Literal["release", "mode", "toggle_pause", "refresh", "calibrate", "restore_fitting"]
+Action = Literal[
+    "release", "mode", "toggle_pause", "realign", "refresh", "calibrate", "restore_fitting"
+]
 _ACTIONS: dict[str, Action] = {"r": "release", "m": "mode", "p": "toggle_pause"}
 _TASKS: dict[str, tuple[Action, str]] = {
+    "a": ("realign", "Realign the electrodes? The prosthesis will move."),
     "f": ("refresh", "Refresh the calibration? The prosthesis will move."),
     "c": ("calibrate", "Calibrate anew? The prosthesis will move."),
     "b": ("restore_fitting", "Replace this calibration with the fitting?"),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from myoloop._base.errors import MyoloopError, blamed_on
-from myoloop._base.messages import warn
+from myoloop._base.messages import say, warn
 from myoloop._base.words import comma_list
 from myoloop._cli import guiding, options
 from myoloop._cli.reading_options import with_reading_options
@@ -49,13 +49,18 @@ def update(
     forget_cues: Annotated[
         bool, Option("--forget-cues", help="Drop all that was learnt from cued targets.")
     ] = False,
+    realign: Annotated[
+        bool, Option("--realign", help="The band has turned: find how far, from one movement.")
+    ] = False,
+    mixing: options.Mixing = None,
     hold: options.Hold = 2.0,
     port: options.DevicePort = None,
     takes_folder: guiding.TakesFolder = None,
     no_takes: guiding.NoTakes = False,
 ) -> None:
-    """Add takes to a calibration, redo some, or refresh it."""
-    from myoloop._device.calibration import check_destination, load_trained, setup_of
+    """Add takes to a calibration, redo some, refresh it or realign it."""
+    from myoloop._device.calibration import check_destination, image_of, load_trained, setup_of
+    from myoloop._device.explanations import explain_turn
     from myoloop._device.platforms.remote import SerialDevice
     from myoloop._session.calibrating.flow import Update
     from myoloop._training.takes import read_takes
@@ -63,12 +68,12 @@ def update(
 
     if manifest and emg:
         raise MyoloopError("there are two sources of takes: give a manifest or --emg, not both.")
-    if not emg and (add is not None or not (manifest or drop or forget_cues)):
+    if not emg and (add is not None or not (manifest or drop or forget_cues or mixing)):
         raise MyoloopError("there is no signal to cue: give --emg SOURCE, or only a manifest.")
     if takes_folder and not emg:
         raise MyoloopError("--takes keeps live takes: give --emg SOURCE, or leave it out.")
     calibration = load_trained(cal)
-    change = plan(calibration, redo or (), drop or (), refresh, adapt, forget_cues)
+    change = plan(calibration, redo or (), drop or (), refresh, adapt, forget_cues, realign, mixing)
     check_destination(output)
     folder = guiding.takes_folder_for(output, takes_folder, no_takes) if emg else None
     with ExitStack() as stack:
@@ -83,4 +88,7 @@ def update(
                 with blamed_on(emg):
                     setup.check_signal(source.channels, source.rate_hz)
                 takes = guiding.guide(flow, source, 1, hold, folder)
-        guiding.train_and_keep(flow, takes, output)
+        updated = guiding.train_and_keep(flow, takes, output)
+    if realign:
+        before, after = (image_of(each).records[0].turn for each in (calibration, updated))
+        say(guiding.sentence(explain_turn(after - before, calibration.channels)))

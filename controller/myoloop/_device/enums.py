@@ -39,7 +39,7 @@ Button = Literal["release", "mode"]
 EventKind = Literal[
     "loaded", "model_swapped", "training_failed", "gate", "started", "channel_left_out",
     "channel_back", "stand_in", "fault", "fault_over", "grip", "stored", "recalled", "coaching",
-    "coached", "battery",
+    "coached", "battery", "misfit", "realigned",
 ]
 GuidancePhase = Literal[
     "idle", "preparing", "relaxing", "showing", "taking", "training", "parking", "storing",
@@ -48,7 +48,7 @@ GuidancePhase = Literal[
 Pause = Literal["off", "on", "for_client"]
 PortPhase = Literal["unused", "connecting", "ready", "silent", "refused"]
 Slot = Literal["current", "previous", "fitting", "settings"]
-Task = Literal["refresh", "calibrate", "restore_fitting"]
+Task = Literal["refresh", "calibrate", "restore_fitting", "realign"]
 # fmt: on
 
 AMPLITUDES = Enum[str]("ml_amplitude_kind", "AMPLITUDE")

@@ -46,6 +46,7 @@ PORT_FAULTS = {
 }
 _PLAIN_EVENTS = {
     "started": "started",
+    "misfit": "the signal no longer fits the calibration: realign it, or refresh it",
     "model_swapped": "took up a new model",
     "loaded": "loaded a calibration",
     "training_failed": "trained",
@@ -61,6 +62,14 @@ def explain_reason(reason: str) -> str:
 
 def explain_state(status: Status) -> str:
     return f"hold: {explain_reason(status.reason)}" if status.reason else status.state
+
+
+def explain_turn(halves: int, channels: int) -> str:
+    halves = (halves + channels - 1) % (2 * channels) - channels + 1  # the shorter way round
+    if not halves:
+        return "the electrodes have not turned"
+    way = "higher" if halves > 0 else "lower"
+    return f"the muscles are now {abs(halves) / 2:g} electrodes towards the {way} channels"
 
 
 def explain_event(event: Event, calibration: Calibration | None) -> str:
@@ -91,6 +100,8 @@ def explain_event(event: Event, calibration: Calibration | None) -> str:
         case "coached" if detail:
             dofs = setup_of(calibration).dofs if calibration else ()
             return f"gave up at {guided_movement(subject, dofs)}{failure}"
+        case "realigned" if calibration:
+            return explain_turn(detail, calibration.channels)
         case "battery":
             return f"the battery is {'low' if subject else 'no longer low'} ({detail / 1000:.2f} V)"
     return _PLAIN_EVENTS.get(kind, kind.replace("_", " ")) + failure * (kind != "model_swapped")

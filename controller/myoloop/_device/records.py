@@ -22,6 +22,7 @@ class Record:
         self.exemplar_takes = np.array(ffi.unpack(head.bank_takes, head.bank_count))
         # Windows from before a refresh have the number 0, and count only if there are no others.
         self.takes: list[int] = sorted(set(self.exemplar_takes.tolist()) - {0}) or [0]
+        self.turn: int = movement.turns[0] if movement.turns else 0  # in half electrodes
         self._summed_unit: float = self._unit * 2**head.shift
 
     @cached_property

@@ -28,6 +28,7 @@ _NEWS_EVENTS: tuple[EventKind, ...] = (
     "fault",
     "fault_over",
     "battery",
+    "misfit",
 )
 _KEPT_NEWS = 3
 _SILENT_S = 0.5

@@ -85,10 +85,12 @@ def stretches(calibration: Calibration, cuts: Sequence[Cut]) -> Iterator[tuple[C
             played = cut.span.stop
 
 
-def play(device: Device, calibration: Calibration, cuts: Sequence[Cut]) -> None:
+def play(
+    device: Device, calibration: Calibration, cuts: Sequence[Cut], realigns: bool = False
+) -> None:
     """As takes."""
     for cut, first_index, counts in stretches(calibration, cuts):
-        device.open_take(cut.label(setup_of(calibration).dofs), cut.span)
+        device.open_take(cut.label(setup_of(calibration).dofs), cut.span, realigns=realigns)
         device.send_samples(first_index, counts)
         check_windows(device.status().take_windows, cut, calibration)
 

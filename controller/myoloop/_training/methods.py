@@ -23,7 +23,7 @@ class Traits:
     mixing: Callable[[bool, str, int], dict[str, float]] | None = None  # gives its constants
 
 
-DEFAULT_METHOD = "synergy"
+DEFAULT_METHOD = "hybrid"
 FIRST_DEFAULT_METHOD = "synergy"  # which every firmware has
 TRAITS = {
     "ridge": Traits(),

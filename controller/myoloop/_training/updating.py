@@ -2,21 +2,22 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from myoloop._base.errors import MyoloopError, blamed_on, listed, quoted
 from myoloop._device.calibration import Calibration, image_of, setup_of
 from myoloop._device.limits import MAX_MOVEMENTS
 from myoloop._device.link.device import Device
-from myoloop._device.movements import Label, known_dofs, parse_movement
+from myoloop._device.movements import REST, Label, known_dofs, name_movement, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.records import Record
 from myoloop._device.samples import peak
 from myoloop._training.cuts import Cut, cuts_of, play, teach
 from myoloop._training.methods import LEARNERS
+from myoloop._training.settings import Method
 from myoloop._training.takes import Take, gather
-from myoloop._training.untrained import with_capacity
+from myoloop._training.untrained import with_capacity, with_mixing
 
 _OLD_SHARE = 0.5  # what a refresh leaves of a movement's old takes, against its new ones
 _FAINTEST_SHARE = 0.5  # their highest sample, against the amplitude of the weakest old movement
@@ -37,6 +38,8 @@ class Change:
     is_refresh: bool = False
     is_adaptation: bool = False  # the takes are learnt as cued targets
     forgets_cues: bool = False
+    realigns: bool = False  # by one of the takes, none of which is kept
+    mixing: str | None = None
 
 
 def update(
@@ -48,15 +51,18 @@ def update(
     refresh: bool = False,
     adapt: bool = False,
     forget_cues: bool = False,
+    realign: bool = False,
+    mixing: str | None = None,
 ) -> Calibration:
     """A new calibration, with these takes or those at this path added to the old one's.
 
     `redo` and `drop` name what to take out first, as "close" or for one take "close:2"; what is
     redone must be among the new takes. `refresh` lets the new takes outweigh the old, for a socket
     that was put on again. `adapt` has `adaptive` or `rff` learn them as cued targets instead,
-    and `forget_cues` drops all that was learnt that way before.
+    and `forget_cues` drops all that was learnt that way before. `realign` finds how far a ring of
+    electrodes has turned, from one take (extension is best). `mixing` needs no takes.
     """
-    change = plan(calibration, redo, drop, refresh, adapt, forget_cues)
+    change = plan(calibration, redo, drop, refresh, adapt, forget_cues, realign, mixing)
     gathered = gather(takes, calibration.rate_hz, setup_of(calibration).dofs)
     cuts = cuts_of(gathered.takes, calibration.rate_hz)
     roomy = prepared(calibration, cuts, change)
@@ -70,11 +76,16 @@ def plan(
     is_refresh: bool,
     is_adaptation: bool,
     forgets_cues: bool,
+    realigns: bool = False,
+    mixing: str | None = None,
 ) -> Change:
     redone, dropped = (
         [_removal(calibration, text) for text in ([texts] if isinstance(texts, str) else texts)]
         for texts in (redo, drop)
     )
+    if realigns and (redone or dropped or is_refresh or is_adaptation):
+        raise MyoloopError("realigning keeps no takes, and changes none: do one thing at a time.")
+    Method(calibration.method, mixing=mixing)  # which refuses a mixing that it cannot have
     if is_adaptation and (redone or is_refresh):
         raise MyoloopError(
             "adapting keeps no takes, so it cannot redo or refresh: do one at a time."
@@ -84,7 +95,9 @@ def plan(
             f"this {calibration.method} calibration does not learn from cues: add the takes"
             f" plainly, or train with the method {listed(LEARNERS)}."
         )
-    return Change(redone, dropped, is_refresh, is_adaptation, forgets_cues or is_refresh)
+    return Change(
+        redone, dropped, is_refresh, is_adaptation, forgets_cues or is_refresh, realigns, mixing
+    )
 
 
 def _removal(calibration: Calibration, text: str) -> Removal:
@@ -114,6 +127,14 @@ def label_in(calibration: Calibration, movement: str) -> Label:
         ) from None
 
 
+def realigning_movement(calibration: Calibration, among: Collection[str]) -> str:
+    """Extension finds a turn best."""
+    singles = (name for name in calibration.movements if name != REST and "+" not in name)
+    if not (found := [name for name in singles if name in among]):
+        raise MyoloopError("realigning needs one of the calibration's single movements: give one.")
+    return "extension" if "extension" in found else found[0]
+
+
 def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibration:
     count = len({*labels, *(shown.label for shown in image_of(calibration).records)})
     if count > MAX_MOVEMENTS:
@@ -123,7 +144,7 @@ def with_room_for(calibration: Calibration, labels: Iterable[Label]) -> Calibrat
 
 def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> Calibration:
     """Checks that the takes suit the calibration and the change, and makes room for them."""
-    if not (cuts or change.dropped or change.forgets_cues):
+    if not (cuts or change.dropped or change.forgets_cues or change.mixing):
         raise MyoloopError("there is nothing to update with: give some takes.")
     labels = set()
     for cut in cuts:
@@ -134,6 +155,10 @@ def prepared(calibration: Calibration, cuts: Sequence[Cut], change: Change) -> C
                 cut.values[cut.span.start : cut.span.stop]
             ):
                 raise MyoloopError(doubt)
+    if change.mixing:
+        calibration = VirtualDevice(with_mixing(calibration, change.mixing)).train()
+    if change.realigns:
+        return calibration
     _check_strength(calibration, cuts)
     needed = [removal.shown for removal in change.redone]
     if change.is_refresh:  # a movement that kept its old takes would outweigh all the others
@@ -165,6 +190,11 @@ def update_in(
     device: Device, calibration: Calibration, cuts: Sequence[Cut], change: Change
 ) -> Calibration:
     """The device must hold this calibration, as `prepared` gave it."""
+    if change.realigns:
+        dofs = setup_of(calibration).dofs
+        by_name = {name_movement(cut.label(dofs), dofs): cut for cut in cuts}
+        play(device, calibration, [by_name[realigning_movement(calibration, by_name)]], True)
+        return device.train()
     _remove(device, [*change.redone, *change.dropped])
     if change.is_refresh:
         _fade(device, calibration, cuts, change)

@@ -57,6 +57,7 @@ typedef enum {
     ML_ERROR_UNRELIABLE,   /* the new model does not recognise a movement when it is repeated */
     ML_ERROR_BAD_CHANNEL,
     ML_ERROR_NO_SAMPLES,
+    ML_ERROR_CANNOT_REALIGN, /* its method cannot, or its electrodes are no ring */
 } ml_error;
 
 /* Why the joints are not following the wearer. These numbers travel on the link too. */

@@ -50,6 +50,7 @@ typedef enum {
     ML_MSG_GET_RIG,    /* -> PRESENT_RIG */
     ML_MSG_GET_TUNING, /* -> PRESENT_TUNING */
     ML_MSG_COACH,
+    ML_MSG_REALIGN,
 
     ML_MSG_RESULT = 64,
     ML_MSG_IDENTITY,
@@ -100,6 +101,10 @@ typedef struct {
     uint32_t sample_count;
     int8_t label[ML_MAX_DOFS];
 } ml_msg_take;
+
+/* As a take, but its windows only tell how far a ring of electrodes has turned. The next
+ * ML_MSG_TRAIN turns the takes to match. */
+typedef ml_msg_take ml_msg_realign;
 
 /* Learns the target from each clean window within this span, while the joints keep following. It
  * ends any earlier cue or take. */
@@ -186,6 +191,7 @@ typedef enum {
     ML_TASK_REFRESH,
     ML_TASK_CALIBRATE,
     ML_TASK_RESTORE_FITTING,
+    ML_TASK_REALIGN,
     ML_TASK_COUNT,
 } ml_task;
 
@@ -282,7 +288,8 @@ typedef struct {
     ml_signals signals;
     uint16_t battery_mv; /* 0 if that is not known */
     uint8_t is_battery_low;
-    uint8_t reserved[3];
+    uint8_t is_misfit; /* the signal has long been unlike the takes */
+    uint8_t reserved[2];
 } ml_msg_status;
 
 typedef enum {
@@ -302,6 +309,8 @@ typedef enum {
     ML_EVENT_COACHING,         /* subject: the ml_task asked for; detail: ml_error */
     ML_EVENT_COACHED,          /* subject: the movement that it had reached; detail: ml_error */
     ML_EVENT_BATTERY,          /* subject: whether it is now low; detail: millivolts */
+    ML_EVENT_MISFIT,           /* the signal has stopped fitting the calibration */
+    ML_EVENT_REALIGNED,        /* detail: by how many half electrodes, towards higher channels */
 } ml_event_kind;
 
 typedef struct {

@@ -167,11 +167,12 @@ class Device(Client):
 
         return undone_on_failure(put_back)
 
-    def open_take(self, label: Label, span: range) -> None:
+    def open_take(self, label: Label, span: range, *, realigns: bool = False) -> None:
+        """One that `realigns` is not kept, and turns the others at the next training."""
         take = pack(
             "ml_msg_take", first_index=span.start % 2**32, sample_count=len(span), label=label
         )
-        self._when_idle(lib.ML_MSG_TAKE, take)
+        self._when_idle(lib.ML_MSG_REALIGN if realigns else lib.ML_MSG_TAKE, take)
 
     def cue(self, target: Sequence[float], span: range) -> None:
         scaled = [round(value * lib.ML_ONE) for value in target]

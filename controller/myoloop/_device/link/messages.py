@@ -104,6 +104,7 @@ class Status(Struct):
     signals = Field(Signals)
     battery_mv = Field(int)
     is_battery_low = Field(bool)
+    is_misfit = Field(bool)
 
     @property
     def state(self) -> str:

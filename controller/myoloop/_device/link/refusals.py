@@ -36,6 +36,8 @@ _REFUSALS = {
     " make each one the same way every time",
     "bad_channel": "has a bad electrode: moisten the skin, or mend the one that doctor names",
     "no_samples": "gets no samples to calibrate with: check its sensor, or use calibrate --emg",
+    "cannot_realign": "realigns only a hybrid calibration of a whole ring of electrodes: refresh"
+    " it instead",
     "newer_format": "is too old for this calibration: upgrade its firmware",
     "checksum": "finds that calibration damaged: restore another, or flash one",
 }

@@ -17,7 +17,14 @@ from myoloop._training.flashing import store
 from myoloop._training.settings import Settings
 from myoloop._training.takes import Take
 from myoloop._training.untrained import prepare, with_capacity
-from myoloop._training.updating import Change, label_in, prepared, update_in, with_room_for
+from myoloop._training.updating import (
+    Change,
+    label_in,
+    prepared,
+    realigning_movement,
+    update_in,
+    with_room_for,
+)
 
 
 class Flow(ABC):
@@ -103,6 +110,8 @@ class Update(Flow):
             r.shown.name for r in change.redone for _ in ([r.take] if r.take else r.shown.takes)
         ]
         names += added
+        if change.realigns and not names:
+            names = [realigning_movement(calibration, calibration.movements)]
         if change.is_refresh or not names:
             dropped = [removal.shown.name for removal in change.dropped if removal.take is None]
             names += [name for name in calibration.movements if name not in (*names, *dropped)]

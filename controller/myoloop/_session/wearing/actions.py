@@ -4,7 +4,11 @@ from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._device.enums import GRIPS, Task
 from myoloop._device.link.device import Device
 
-GUIDED_TASKS: dict[str, Task] = {"refresh": "refresh", "calibrate": "calibrate"}
+GUIDED_TASKS: dict[str, Task] = {
+    "realign": "realign",
+    "refresh": "refresh",
+    "calibrate": "calibrate",
+}
 _SPARE_RELEASE_S = 0.5
 _LONGEST_PRESS_S = 65
 _SHORT_PRESS_S = 0.1
