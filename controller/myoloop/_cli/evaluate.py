@@ -1,10 +1,10 @@
-from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from myoloop._base.errors import MyoloopError, listed
+from myoloop._base.errors import MyoloopError
 from myoloop._base.messages import printable, warn
 from myoloop._base.words import comma_list
 from myoloop._cli import options
@@ -14,11 +14,9 @@ from myoloop._cli.training_options import Chosen, signal_options
 from myoloop._training.methods import TRAITS
 
 if TYPE_CHECKING:
-    from myoloop._device.movements import Dof
     from myoloop._evaluation.person import Person
     from myoloop._evaluation.study import Plan
     from myoloop._io.recordings import Reading
-    from myoloop._training.takes import Gathered
 
 
 @with_reading_options
@@ -33,12 +31,27 @@ def evaluate(
             help="One for each person; or a folder, or a labelled recording.",
         ),
     ] = None,
+    tests: Annotated[
+        list[Path] | None,
+        Option(
+            "--test",
+            metavar="MANIFEST",
+            help="Train on all the takes, and score these. Give it once for each person, in the"
+            " same order; or any number of times for one person.",
+        ),
+    ] = None,
     kanoga25: Annotated[
         Path | None, Option(metavar="FOLDER", help="Use the people of Kanoga et al. 2021 instead.")
     ] = None,
     methods: Annotated[
-        str, Option(metavar="A,B,...", help=f"{', '.join(TRAITS)}, svm, or all.")
-    ] = "ridge,rff,synergy",
+        str, Option(metavar="A,B,...", help=f"{', '.join(TRAITS)}, lda, svm, or all.")
+    ] = "ridge,rff,synergy,hybrid,lda",
+    mixing: Annotated[
+        str | None,
+        Option(
+            metavar="A,B,...", help="For a method that mixes: single, normal, free, or several."
+        ),
+    ] = None,
     sets: Annotated[
         str | None,
         Option(
@@ -60,7 +73,7 @@ def evaluate(
     folds: Annotated[int, Option(min=2, metavar="N", help="At most so many.")] = 5,
     seeds: Annotated[int, Option(min=1, metavar="N", help="Average over so many.")] = 1,
     intent: Annotated[
-        bool, Option("--intent", help="Score the intent, and not the raw output.")
+        bool, Option("--intent", help="Take R2 and RMSE of the intent, and not of the raw output.")
     ] = False,
     csv_file: Annotated[
         Path | None, Option("--csv", metavar="FILE", help="Write every figure as tidy CSV.")
@@ -69,25 +82,24 @@ def evaluate(
         Path | None, Option("--plots", metavar="FOLDER", help="Write plots as PNG files.")
     ] = None,
 ) -> None:
-    """Compare decoders, by cross-validation over repetitions."""
+    """Compare decoders, by cross-validation over repetitions or on other takes."""
     from myoloop._base.files import check_replaceable, check_writable, make_folder
-    from myoloop._device.movements import known_dofs
     from myoloop._evaluation import svm
-    from myoloop._evaluation.candidates import ALL_METHODS, SVM
-    from myoloop._evaluation.person import Person
+    from myoloop._evaluation.candidates import ALL_METHODS
+    from myoloop._evaluation.people import Reader
     from myoloop._evaluation.selection import Selection
     from myoloop._evaluation.study import Plan
-    from myoloop._evaluation.tables import CSV_HEADER
-    from myoloop._training.training import settings_for
+    from myoloop._evaluation.tables import CSV_START
+    from myoloop._training.settings import SVM
 
-    names = list(dict.fromkeys(comma_list(methods.lower())))
+    names = _names(methods)
     if "all" in names:
         names = [name for name in ALL_METHODS if name != SVM or (svm.is_available() and not intent)]
         if SVM not in names and not intent:
             warn("svm is left out, since scikit-learn is not installed.")
     plan = Plan(
         methods=names,
-        training_sets=None if sets is None else list(dict.fromkeys(comma_list(sets.lower()))),
+        training_sets=None if sets is None else _names(sets),
         sigma=sigma,
         searches_sigma=sigma_search,
         selections=[
@@ -98,38 +110,26 @@ def evaluate(
         ],
         seed_count=seeds,
         scores_intent=intent,
+        mixings=None if mixing is None else _names(mixing),
     )
-    settings, rate = chosen.settings, chosen.rate_hz
-    people = [
-        Person(found.origin, found.takes, found.rate_hz, settings_for(found, settings), folds)
-        for found in _takes(manifests, kanoga25, rate, reading, known_dofs(settings.declared_dofs))
-    ]
+    if bool(manifests) == bool(kanoga25):
+        raise MyoloopError("say whose takes to use: give manifests, or else --kanoga25 FOLDER.")
+    if kanoga25 and tests:
+        raise MyoloopError("--kanoga25 is cross-validated: leave --test out, or give manifests.")
+    reader = Reader(chosen.settings, chosen.rate_hz, reading, folds, cache(warn))  # each one once
+    people = list(
+        reader.kanoga25(kanoga25) if kanoga25 else reader.people(manifests or (), tests or ())
+    )
     if plots_folder:
         make_folder(plots_folder)
         check_writable(plots_folder / "scores.png")
     if csv_file:
-        check_replaceable(csv_file, CSV_HEADER.encode(), "a result of evaluate")
+        check_replaceable(csv_file, CSV_START.encode(), "a result of evaluate")
     _run(plan, people, csv_file, plots_folder)
 
 
-def _takes(
-    manifests: list[Path] | None,
-    kanoga25: Path | None,
-    rate_hz: float | None,
-    reading: "Reading",
-    dofs: list["Dof"],
-) -> Iterator["Gathered"]:
-    from myoloop._io.recordings import kanoga
-    from myoloop._io.recordings.listing import Listing
-    from myoloop._training.takes import read_takes, takes_of_listings
-
-    if bool(manifests) == bool(kanoga25):
-        raise MyoloopError("say whose takes to use: give manifests, or else --kanoga25 FOLDER.")
-    for manifest in {path.resolve(): path for path in manifests or ()}.values():
-        yield read_takes(manifest, rate_hz, reading, dofs, warn)
-    for folder in kanoga.people_in(kanoga25) if kanoga25 else ():
-        listing = Listing(kanoga.rows_of(folder))
-        yield takes_of_listings([listing], folder.name, kanoga.RATE_HZ, reading, dofs, warn)
+def _names(text: str) -> list[str]:
+    return list(dict.fromkeys(comma_list(text.lower())))
 
 
 def _run(
@@ -143,20 +143,20 @@ def _run(
     from myoloop._evaluation.tables import table, tidy_csv
 
     for person in people:
-        if untested := person.untested_movements:
-            warn(f"{person.name}: with one repetition, {listed(untested, 'and')} cannot be scored.")
+        for doubt in person.doubts():
+            warn(doubt)
     with Screen() as screen:
 
         def show(person: "Person", share: float) -> None:
             place = f"{people.index(person) + 1} of {len(people)}"
-            screen.show(
-                f"Evaluating {printable(person.name)} ({place})", [f"{bar(0, share)} {share:.0%}"]
-            )
+            names = printable(" on ".join(filter(None, (person.name, person.test_name))))
+            screen.show(f"Evaluating {names} ({place})", [f"{bar(0, share)} {share:.0%}"])
 
         results = run(plan, people, show)
     if csv_file:
         replace_file(csv_file, tidy_csv(results))
     summary = summarise(results)
+    people = list({person.name: person for person in people}.values())  # tests change no selection
     searches = {
         selection: [choose(selection, person, None, with_combinations=True) for person in people]
         for selection in plan.selections
@@ -165,7 +165,7 @@ def _run(
     if plots_folder:
         from myoloop._evaluation.plots import plots
 
-        for name, contents in plots(summary, searches):
+        for name, contents in plots(results, summary, searches):
             replace_file(plots_folder / name, contents)
     print(*table(summary), *[""] * bool(searches), sep="\n")
     for selection in plan.selections:

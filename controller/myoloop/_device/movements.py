@@ -14,6 +14,7 @@ from myoloop._device._native import lib
 REST = "rest"
 Label = tuple[int, ...]  # -1, 0 or +1 for each DOF
 
+MOVING_INTENT = 0.1  # past which a joint is seen to move
 _MOVING_OUTPUT = 0.3
 _RESERVED = {REST, "t_s", "state", "reason"}  # the last three are columns beside the DOFs
 _FILLER_WORDS = {"wrist", "hand", "forearm", "deviation"}
@@ -155,9 +156,9 @@ def name_movement(label: Label, dofs: Sequence[Dof]) -> str:
     return "+".join(parts) or REST
 
 
-def directions(outputs: NDArray[np.float64]) -> NDArray[np.float64]:
+def directions(outputs: NDArray[np.float64], past: float = _MOVING_OUTPUT) -> NDArray[np.float64]:
     """The labels that a decoder's outputs amount to."""
-    return np.asarray(np.sign(outputs) * (np.abs(outputs) > _MOVING_OUTPUT))
+    return np.asarray(np.sign(outputs) * (np.abs(outputs) > past))
 
 
 def dofs_in_use(labels: Iterable[Label], dofs: Sequence[Dof]) -> list[Dof]:

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 from myoloop._base.errors import blamed_on
 from myoloop._device.platforms.virtual import VirtualDevice
-from myoloop._evaluation import svm
-from myoloop._evaluation.person import Person, Picks, Table, decoded
-from myoloop._training.cuts import Cut, teach
+from myoloop._evaluation import lda, svm
+from myoloop._evaluation.person import Fold, Output, Person, Picks, decoded
+from myoloop._training.cuts import teach
 from myoloop._training.methods import LEARNERS, TRAITS, WITH_KERNEL
-from myoloop._training.settings import Method
-from myoloop._training.untrained import with_method
+from myoloop._training.settings import BASELINES, LDA, SVM, Method
+from myoloop._training.untrained import recording_method, with_method
 
-SVM = "svm"
-ALL_METHODS = (*TRAITS, SVM)
+ALL_METHODS = (*TRAITS, *BASELINES)
 WITH_SIGMA = (*WITH_KERNEL, SVM)
 ALL_CHANNELS = "all"
 
@@ -46,6 +45,12 @@ class Candidate:
     training: str
     sigma: float | None = None
     channels: str = ALL_CHANNELS  # the name of a selection
+    mixing: str | None = None
+
+    @property
+    def is_possible(self) -> bool:
+        """LET makes up amplitudes, and the classifier needs samples."""
+        return not (self.method == LDA and TRAINING_SETS[self.training].let)
 
 
 @dataclass(frozen=True)
@@ -54,31 +59,36 @@ class Trial:
 
     person: Person
     others: Sequence[Person]
-    fold: int
+    fold: Fold
     picks: Picks
     seed: int
-    field: str  # raw or intent
 
 
-def outputs(candidate: Candidate, trial: Trial) -> Iterator[tuple[Cut, Table]]:
-    person, is_svm = trial.person, candidate.method == SVM
-    training = TRAINING_SETS[candidate.training]
-    is_taught = (
-        training.is_recorded and not is_svm and TRAITS[candidate.method].adapts_to_combinations
-    )
-    recorded = person.recorded(trial.fold, training.is_recorded and not is_taught, trial.picks)
+def outputs(candidate: Candidate, trial: Trial) -> Iterator[Output]:
+    person, training = trial.person, TRAINING_SETS[candidate.training]
     tested = person.tested_in(trial.fold)
+    if candidate.method == LDA:
+        classify = lda.fit(person, person.trained_in(trial.fold, training.is_recorded), trial.picks)
+        return (Output(cut, labels := classify(cut), labels) for cut in tested)
+    method = _method(candidate, trial)
+    is_taught = training.is_recorded and TRAITS[method.name].adapts_to_combinations
+    recorded = person.recorded(
+        trial.fold,
+        training.is_recorded and not is_taught,
+        trial.picks,
+        recording_method(method.name),
+    )
     with blamed_on(person.name):
-        untrained = with_method(recorded, _method(candidate, trial))
-        if is_svm:
+        untrained = with_method(recorded, method)
+        if candidate.method == SVM:
             predict = svm.fit(untrained, candidate.sigma)
-            return ((cut, predict(person.amplitudes(cut, trial.picks))) for cut in tested)
+            return (Output(c, predict(person.amplitudes(c, trial.picks)), None) for c in tested)
         device = VirtualDevice(untrained, is_supervised=False)
         trained = device.train()
     if is_taught:
         teach(device, trained, list(filter(person.is_combination, person.trained_in(trial.fold))))
         trained = device.train()
-    return decoded(trained, tested, trial.field)
+    return decoded(trained, tested)
 
 
 def _method(candidate: Candidate, trial: Trial) -> Method:
@@ -97,4 +107,5 @@ def _method(candidate: Candidate, trial: Trial) -> Method:
         memory_s=0 if is_never_cued else None,
         let=training.let,
         alphas_from=sources,
+        mixing=candidate.mixing,
     )

@@ -104,9 +104,7 @@ def _sums(person: Person, cuts: Sequence[Cut]) -> _Sums:
 
 def _splits(person: Person, fold: int | None, with_combinations: bool) -> list[tuple[_Sums, _Sums]]:
     """Training and test sums for each of the other folds. With only one, it is both."""
-    usable = [
-        c for c in person.trained_in(fold) if with_combinations or not person.is_combination(c)
-    ]
+    usable = person.trained_in(fold, with_combinations)
     splits = []
     for inner in range(person.fold_count):
         tested = [cut for cut in person.tested_in(inner) if cut in usable]

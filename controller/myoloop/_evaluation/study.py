@@ -1,26 +1,27 @@
-"""Cross-validates every candidate on every person."""
+"""Scores every candidate on every person, by cross-validation or on test takes."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 from myoloop._base.errors import MyoloopError, listed, quoted
 from myoloop._evaluation import svm
 from myoloop._evaluation.candidates import (
     ALL_CHANNELS,
     ALL_METHODS,
-    SVM,
     TRAINING_SETS,
     WITH_SIGMA,
     Candidate,
     Trial,
     outputs,
 )
-from myoloop._evaluation.person import Person, Picks
-from myoloop._evaluation.scores import Scores, score
+from myoloop._evaluation.person import Fold, Person, Picks
+from myoloop._evaluation.scores import Confusion, Scores, confusion, score
 from myoloop._evaluation.selection import Selection, check_fits, choose
-from myoloop._training.methods import WITH_FEATURES
-from myoloop._training.settings import Method
+from myoloop._training.hybrid_recipe import MIXINGS
+from myoloop._training.methods import WITH_FEATURES, WITH_MIXING
+from myoloop._training.settings import LDA, SVM, Method
 
 # Nowak 2016, whose unit is volts. Here it is the total deviation, so that any sensor's will do.
 SIGMA_GRID = tuple(n / 100 for n in (*range(5, 100, 5), *range(100, 300, 10), *range(300, 601, 20)))
@@ -35,6 +36,7 @@ class Plan:
     selections: Sequence[Selection] = ()
     seed_count: int = 1
     scores_intent: bool = False
+    mixings: Sequence[str] | None = None  # None is each method's default
 
     def __post_init__(self) -> None:
         _check_names("method", self.methods, ALL_METHODS)
@@ -44,7 +46,13 @@ class Plan:
             svm.check_available()
             if self.scores_intent:
                 raise MyoloopError("the SVM has no intent, only raw output: leave one of them out.")
-        Method(sigma=self.sigma)  # checks its range
+        if self.mixings is not None:
+            _check_names("mixing", self.mixings, MIXINGS)
+            if not set(self.methods) & set(WITH_MIXING):
+                raise MyoloopError(
+                    f"none of these methods has a mixing: add {listed(WITH_MIXING)}."
+                )
+        Method("rff", sigma=self.sigma)  # checks its range
         if (self.sigma or self.searches_sigma) and not set(self.methods) & set(WITH_SIGMA):
             raise MyoloopError(f"none of these methods has a sigma: add {listed(WITH_SIGMA)}.")
         if self.searches_sigma and (self.sigma or self.selections):
@@ -57,6 +65,8 @@ class Result:
     candidate: Candidate
     seed: int
     scores: Scores
+    confusion: Confusion
+    test: str | None  # the name of the takes that were scored, if they are not the person's folds
 
 
 def _check_names(what: str, names: Sequence[str], known: Sequence[str]) -> None:
@@ -70,7 +80,7 @@ def _obstacle(name: str, people: Sequence[Person]) -> str | None:
     lacking = [person.name for person in people if not person.has_combinations]
     if training.needs_combinations and lacking:
         return f"{name} needs takes of combinations, and {lacking[0]} has none: choose another set."
-    if training.alphas_of == "others" and len(people) - len(lacking) < 2:
+    if training.alphas_of == "others" and len({p.name for p in people} - set(lacking)) < 2:
         return f"{name} needs two or more people with takes of combinations: add a manifest."
     return None
 
@@ -88,9 +98,13 @@ def _training_sets(plan: Plan, people: Sequence[Person]) -> list[str]:
 def _candidates(plan: Plan, people: Sequence[Person]) -> Iterator[Candidate]:
     for method in plan.methods:
         sigmas = SIGMA_GRID if plan.searches_sigma else (plan.sigma,)
-        for training in _training_sets(plan, people):
-            for sigma in sigmas if method in WITH_SIGMA else (None,):
-                candidate = Candidate(method, training, sigma)
+        tried = product(
+            _training_sets(plan, people),
+            sigmas if method in WITH_SIGMA else (None,),
+            plan.mixings if plan.mixings and method in WITH_MIXING else (None,),
+        )
+        for training, sigma, mixing in tried:
+            if (candidate := Candidate(method, training, sigma, mixing=mixing)).is_possible:
                 yield candidate
                 yield from (replace(candidate, channels=s.name) for s in plan.selections)
 
@@ -107,9 +121,13 @@ def run(
         for candidate in _candidates(plan, people)
         for seed in range(plan.seed_count if candidate.method in WITH_FEATURES else 1)
     ]
+    if not runs:
+        raise MyoloopError(
+            f"{LDA} cannot train on what LET makes up: use --sets single or recorded."
+        )
     results: list[Result] = []
     for person in people:
-        others = [other for other in people if other is not person]
+        others = list({other.name: other for other in people if other.name != person.name}.values())
         show(person, len(results) / (len(runs) * len(people)))
         for result in _results_of(person, others, runs, plan):
             results.append(result)
@@ -121,10 +139,9 @@ def _results_of(
     person: Person, others: Sequence[Person], runs: Sequence[tuple[Candidate, int]], plan: Plan
 ) -> Iterator[Result]:
     selections = {selection.name: selection for selection in plan.selections}
-    field = "intent" if plan.scores_intent else "raw"
 
     @cache
-    def picks(channels: str, fold: int, with_combinations: bool) -> Picks:
+    def picks(channels: str, fold: Fold, with_combinations: bool) -> Picks:
         if channels == ALL_CHANNELS:
             return None
         return tuple(sorted(choose(selections[channels], person, fold, with_combinations).picks))
@@ -132,8 +149,9 @@ def _results_of(
     for candidate, seed in runs:
         is_recorded = TRAINING_SETS[candidate.training].is_recorded
         trials = (
-            Trial(person, others, fold, picks(candidate.channels, fold, is_recorded), seed, field)
-            for fold in range(person.fold_count)
+            Trial(person, others, fold, picks(candidate.channels, fold, is_recorded), seed)
+            for fold in person.scored_folds
         )
         found = [output for trial in trials for output in outputs(candidate, trial)]
-        yield Result(person.name, candidate, seed, score(person, found))
+        scores, confused = score(person, found, plan.scores_intent), confusion(person, found)
+        yield Result(person.name, candidate, seed, scores, confused, person.test_name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
 from myoloop._evaluation.candidates import Candidate
-from myoloop._evaluation.scores import ALL
+from myoloop._evaluation.scores import ALL, Confusion
 from myoloop._evaluation.study import Result
 
 _PLATEAU_NRMSE = 0.05  # Nowak 2016
@@ -47,6 +47,21 @@ def summarise(results: Sequence[Result]) -> Summary:
         means = list(map(fmean, by_person.values()))
         summary[candidate][key] = Spread(fmean(means), stdev(means) if len(means) > 1 else None)
     return dict(summary)
+
+
+def mean_confusion(results: Sequence[Result], candidate: Candidate) -> Confusion:
+    """Each cued movement's shares, as a mean over the people who have that movement."""
+    rows: dict[str, dict[str, list[dict[str, float]]]] = defaultdict(lambda: defaultdict(list))
+    for result in results:
+        if result.candidate == candidate:
+            for cued, shares in result.confusion.items():
+                rows[cued][result.person].append(shares)
+    return {cued: _mean(list(map(_mean, people.values()))) for cued, people in rows.items()}
+
+
+def _mean(rows: Sequence[dict[str, float]]) -> dict[str, float]:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: fmean(row.get(name, 0) for row in rows) for name in names}
 
 
 def sigma_curves(summary: Summary) -> dict[Candidate, SigmaCurve]:

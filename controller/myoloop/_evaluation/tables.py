@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from myoloop._base.words import as_text
+from myoloop._device.movements import REST
 from myoloop._evaluation.candidates import ALL_CHANNELS
-from myoloop._evaluation.scores import ALL, COMBINATIONS, SINGLES
+from myoloop._evaluation.scores import ALL, COMBINATIONS, INTENT_RIGHT, INTENT_WRONG, SINGLES
 from myoloop._evaluation.study import Result
 from myoloop._evaluation.summary import Spread, Summary, at_best_sigmas, sigma_curves
 
@@ -19,7 +20,12 @@ _COLUMNS = {
     "right single": (SINGLES, "right"),
     "right combined": (COMBINATIONS, "right"),
 }
-CSV_HEADER = "person,method,training,channels,sigma,seed,scored,measure,value\n"
+_INTENT_COLUMNS = {
+    "intent right/wrong single": [(SINGLES, INTENT_RIGHT), (SINGLES, INTENT_WRONG)],
+    "intent right/wrong combined": [(COMBINATIONS, INTENT_RIGHT), (COMBINATIONS, INTENT_WRONG)],
+    "moving at rest": [(REST, INTENT_WRONG)],
+}
+CSV_START = "person,method,training,channels,sigma,seed,scored,measure,value"  # in every release
 
 
 def table(summary: Summary) -> list[str]:
@@ -31,11 +37,16 @@ def table(summary: Summary) -> list[str]:
             {
                 "method": candidate.method,
                 "training": candidate.training,
+                "mixing": candidate.mixing or "",
                 "channels": candidate.channels,
                 "sigma": f"{candidate.sigma:g}" if candidate.sigma else "",
                 "plateau": "{:g} to {:g}".format(*curve.plateau) if curve else "",
             }
             | {title: _cell(spreads.get(key), key) for title, key in _COLUMNS.items()}
+            | {
+                title: " / ".join(f"{spreads[key].mean:.0%}" for key in keys if key in spreads)
+                for title, keys in _INTENT_COLUMNS.items()
+            }
         )
     titles = [t for t in rows[0] if any(row[t] not in ("", ALL_CHANNELS) for row in rows)]
     widths = [max(len(title), *(len(row[title]) for row in rows)) for title in titles]
@@ -55,10 +66,11 @@ def _cell(spread: Spread | None, key: tuple[str, str]) -> str:
 def tidy_csv(results: Sequence[Result]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    text.write(CSV_HEADER)
+    text.write(f"{CSV_START},mixing,test\n")
     for result in results:
         tried = result.candidate
         person = as_text(result.person)
         start = (person, tried.method, tried.training, tried.channels, tried.sigma, result.seed)
-        writer.writerows((*start, *key, f"{value:.6f}") for key, value in result.scores.items())
+        end = (tried.mixing, as_text(result.test or ""))
+        writer.writerows((*start, *key, f"{v:.6f}", *end) for key, v in result.scores.items())
     return text.getvalue().encode(errors="replace")

@@ -25,6 +25,7 @@ from myoloop._training.recipe import Kernel
 
 LET_KINDS = ("paper", "single", "multi")
 SIGMA_RANGE = (0.01, 15.0)
+LDA, SVM = BASELINES = ("lda", "svm")  # which are no part of the device
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Method:
     is_named: bool = field(default=False, compare=False)  # by the user, even if it is the default
 
     def __post_init__(self) -> None:
+        if self.name in BASELINES:
+            raise MyoloopError(
+                f"{self.name} is a baseline that runs only in evaluate (--methods {self.name}), and"
+                f" cannot be worn: use {listed(TRAITS)}."
+            )
         if self.name not in TRAITS:
             raise MyoloopError(f"the method {quoted(self.name)} is unknown: use {listed(TRAITS)}.")
         if self.seed is None:

@@ -81,15 +81,17 @@ def read_takes(
     reading: Reading = _DEFAULT,
     dofs: Sequence[Dof] = STANDARD_DOFS,
     warn: Callable[[str], None] = warnings.warn,
+    cache: RecordingCache | None = None,
 ) -> Gathered:
     """From manifests, folders and labelled recordings. The rate is the one given, or else theirs.
 
-    Without a manifest, only the movements of these `dofs` are taken.
+    Without a manifest, only the movements of these `dofs` are taken. Sets of takes that share a
+    `cache` are of one signal: one rate, one unit and one order of channels.
     """
     paths = [paths] if isinstance(paths, Path) else list({p.resolve(): p for p in paths}.values())
     origin = str(paths[0]) + " and the others" * (len(paths) > 1)
     listings = [list_takes(path, reading) for path in paths]
-    return takes_of_listings(listings, origin, rate_hz, reading, dofs, warn)
+    return takes_of_listings(listings, origin, rate_hz, reading, dofs, warn, cache)
 
 
 def takes_of_listings(
@@ -99,10 +101,11 @@ def takes_of_listings(
     reading: Reading,
     dofs: Sequence[Dof],
     warn: Callable[[str], None],
+    cache: RecordingCache | None = None,
 ) -> Gathered:
     if rate_hz is not None:
         check_rate(rate_hz)
-    cache, labeller = RecordingCache(rate_hz, reading, warn), Labeller(reading, dofs)
+    cache, labeller = cache or RecordingCache(rate_hz, reading, warn), Labeller(reading, dofs)
     takes: list[Take] = []
     for listing in listings:
         for row in listing.rows:

@@ -100,8 +100,18 @@ def listening_calibration(signal: Signal | Source, mains_hz: int = 50) -> Calibr
     )
 
 
+def recording_method(name: str) -> str:
+    """The cheapest method whose records of takes this one can train from."""
+    return name if TRAITS[name].window else "ridge"
+
+
 def with_method(calibration: Calibration, method: Method) -> Calibration:
     """An untrained calibration of the same takes, for another method."""
+    if recording_method(calibration.method) != recording_method(method.name):
+        raise MyoloopError(
+            f"a {calibration.method} calibration does not keep what {method.name} trains on: train"
+            f" from the takes again, with --method {method.name}."
+        )
     image = image_of(calibration)
     return Calibration(image.with_setup(_set_up_for(image.setup, method)))
 

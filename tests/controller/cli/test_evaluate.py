@@ -42,11 +42,12 @@ def person(name, takes):
 def test_the_figures_are_those_of_training_without_each_repetition():
     takes = takes_of(Wearer(), WITH_PAIRS, repetitions=3)
     done, rows = evaluate(write_manifest(HERE, takes), "--methods", "ridge", "--sets", "single")
-    outputs, labels = [], []
+    outputs, intents, labels = [], [], []
     for tested in takes:
         kept = [t for t in takes if t.repetition != tested.repetition and "+" not in t.movement]
         calibration = train(kept, 200, method="ridge")
         outputs.append(decode(calibration, tested.samples[160:]).raw)
+        intents.append(decode(calibration, tested.samples[160:]).intent)
         labels += [parse_movement(tested.movement, setup_of(calibration).dofs)] * len(outputs[-1])
     outputs, labels = np.concatenate(outputs), np.array(labels)
     is_right = (np.sign(outputs) * (abs(outputs) > 0.3) == labels).all(axis=1)
@@ -54,6 +55,11 @@ def test_the_figures_are_those_of_training_without_each_repetition():
     assert value(rows, measure="r2") == pytest.approx(r2, abs=1e-4)
     assert value(rows) == pytest.approx(np.sqrt(np.mean((outputs - labels) ** 2)) / 2, abs=1e-4)
     assert value(rows, measure="right") == pytest.approx(is_right.mean(), abs=1e-4)
+    moved = np.sign(intents := np.concatenate(intents)) * (abs(intents) > 0.1)
+    is_wrong = ((moved != 0) & (moved != labels)).any(axis=1)
+    right, wrong = (value(rows, measure=name) for name in ("intent_right", "intent_wrong"))
+    assert right == pytest.approx((moved == labels).all(axis=1).mean(), abs=1e-4)
+    assert wrong == pytest.approx(is_wrong.mean(), abs=1e-4)
     assert re.search(rf"\| ridge +\| single +\| {r2:.3f} \|", done.out)
     assert "Evaluating takes.csv (1 of 1)" in done.err
 
@@ -64,14 +70,100 @@ def test_every_method_runs_on_every_set_and_is_plotted():
         for seed, name in enumerate(["=SUM(1)", "b"])
     ]
     done, rows = evaluate(*people, "--methods", "all", "--sets", "all", "--plots", "out/plots")
-    assert len(done.out.splitlines()) == 2 + 5 * 7
+    assert len(done.out.splitlines()) == 2 + 6 * 7 + 2  # lda has no LET
     assert {row["person"] for row in rows} == {"'=SUM(1)/takes.csv", "b/takes.csv"}
     combined = {"person": "b/takes.csv", "scored": "COMBINATIONS"}
     for method in ("rff", "svm"):
         alone = value(rows, method=method, training="single", **combined)
         for training in ("let-multi", "let-single-others", "recorded"):
             assert value(rows, method=method, training=training, **combined) < alone / 2
-    assert Path("out/plots/scores.png").read_bytes().startswith(b"\x89PNG")
+    for name in ("scores", "intent", "confusion-hybrid-let-multi", "confusion-lda-recorded"):
+        assert Path(f"out/plots/{name}.png").read_bytes().startswith(b"\x89PNG")
+    assert [row for row in rows if row["method"] == "svm" and "intent" in row["measure"]] == []
+
+
+def test_a_method_that_mixes_is_tried_at_each_mixing_and_on_selected_channels():
+    manifest = write_manifest(HERE, takes_of(Wearer(), WITH_PAIRS))
+    flags = "--methods hybrid,ridge --sets single --mixing single,Free --select 6 --intent"
+    done, rows = evaluate(manifest, *flags.split())
+    combined = {"method": "hybrid", "scored": "COMBINATIONS", "measure": "intent_right"}
+    assert value(rows, mixing="single", **combined) == 0
+    assert value(rows, mixing="free", **combined) > 0.5
+    assert 0 < value(rows, mixing="free", channels="even 6") != value(rows, mixing="free")
+    assert {row["mixing"] for row in rows if row["method"] == "ridge"} == {""}
+    assert re.search(r"\| hybrid +\| single +\| free +\| best 6", done.out)
+
+
+def test_an_earlier_release_s_result_may_be_replaced():
+    Path("scores.csv").write_text(
+        "person,method,training,channels,sigma,seed,scored,measure,value\n"
+    )
+    _, rows = evaluate(write_manifest(HERE), "--methods", "lda")
+    assert value(rows, measure="intent_right") > 0.95
+
+
+@pytest.mark.parametrize("method", ["ridge", "hybrid"])
+def test_other_takes_are_scored_by_a_model_of_all_the_takes(method):
+    takes, later = takes_of(Wearer(), repetitions=1), takes_of(Wearer(), WITH_PAIRS, 1)
+    later = [dataclasses.replace(t, samples=np.roll(t.samples, 1, axis=1)) for t in later]
+    flags = ("--test", person("later", later), "--methods", method, "--sets", "single")
+    done, rows = evaluate(person("first", takes), *flags)
+    calibration = train(takes, 200, method=method)
+    for take in later:
+        decided = decode(calibration, take.samples, supervised=False)
+        intent = decided.intent[decided.t_s > 0.99]
+        moved = np.sign(intent) * (abs(intent) > 0.1)
+        label = parse_movement(take.movement, setup_of(calibration).dofs)
+        wrong = ((moved != 0) & (moved != label)).any(axis=1).mean()
+        found = value(rows, scored=take.movement, measure="intent_wrong")
+        assert found == pytest.approx(wrong, abs=1e-4)
+    assert value(rows, measure="intent_wrong") > 0.1
+    assert done.err == "Evaluating first/takes.csv on later/takes.csv (1 of 1)\n"
+
+
+def test_tests_pair_up_with_people_in_order_or_all_go_with_one():
+    wearers = [Wearer(Anatomy(seed=seed)) for seed in (0, 1)]
+    a, b, a2, b2 = map(person, ("a", "b", "a2", "=b2"), map(takes_of, wearers * 2))
+
+    def pairs(*arguments):
+        _, rows = evaluate(*arguments, "--methods", "lda")
+        return list(dict.fromkeys((Path(r["person"]).parent.name, r["test"]) for r in rows))
+
+    assert pairs(a, b, "--test", a2, "--test", b2) == [("a", str(a2)), ("b", f"'{b2}")]
+    assert pairs(a, "--test", a2, "--test", b2) == [("a", str(a2)), ("a", f"'{b2}")]
+    assert "once for each manifest" in refusal("evaluate", a, b, "--test", a2, "--rate", 200)
+
+
+def test_test_takes_are_matched_to_the_channels_by_name():
+    def named(folder, order):
+        takes = takes_of(Wearer(), repetitions=1)
+        manifest = person(folder, takes)
+        header = ",".join(f"emg{i + 1}" for i in order)
+        for i, take in enumerate(takes):
+            path = f"{folder}/take{i}.csv"
+            np.savetxt(path, take.samples[:, order], delimiter=",", header=header, comments="")
+        return manifest
+
+    first, later = named("first", range(8)), named("later", range(7, -1, -1))
+    _, rows = evaluate(first, "--test", later, "--methods", "ridge", "--sets", "single")
+    assert value(rows, measure="intent_right") > 0.95
+
+
+def test_test_takes_that_cannot_be_trusted_are_warned_of_or_refused():
+    first = person("first", takes_of(Wearer(), ("rest", "close", "flexion")))
+    flags = ("--methods", "lda")
+    wider = person("wider", takes_of(Wearer(), ("close", "open", "pronation+close"), 1))
+    done, rows = evaluate(first, "--test", wider, *flags)
+    assert "open and pronation+close cannot be scored" in done.err
+    assert {row["scored"] for row in rows} == {"ALL", "SINGLES", "close"}
+    assert "shares 6 takes" in evaluate(first, "--test", first, *flags)[0].err
+    loud = [dataclasses.replace(t, samples=1000 * t.samples) for t in takes_of(Wearer())]
+    assert "unit and gain" in evaluate(first, "--test", person("loud", loud), *flags)[0].err
+    for name, takes, expected in (
+        ("other", takes_of(Wearer(), ("open",)), "has none of the movements"),
+        ("narrow", takes_of(Wearer(Anatomy(6))), "use recordings from one sensor"),
+    ):
+        assert expected in refusal("evaluate", first, "--test", person(name, takes), "--rate", 200)
 
 
 def test_the_sigma_search_shows_the_best_and_its_plateau():
@@ -149,6 +241,10 @@ def test_repetitions_are_counted_if_the_manifest_has_none_and_a_lone_rest_is_kep
         ("--sets let-multi-others", "two or more people"),
         ("--methods svm --intent", "no intent"),
         ("--methods ridge --sigma-search", "none of these methods has a sigma"),
+        ("--methods lda --sets let-paper", "lda cannot train on what LET makes up"),
+        ("--methods ridge --mixing free", "none of these methods has a mixing"),
+        ("--mixing wild", "mixing 'wild' is unknown"),
+        ("--test missing.csv", "missing.csv"),
         ("--sigma 0", "sigma cannot be 0"),
         ("--select 9", "only 8 channels"),
         ("--select-pairs 5", "only 4 pairs"),
@@ -165,6 +261,7 @@ def test_one_repetition_or_a_missing_library_is_refused(monkeypatch):
     manifest = write_manifest(HERE, takes_of(Wearer(), repetitions=1))
     assert "second repetition" in refusal("evaluate", manifest, "--rate", 200)
     assert "no folders such as sub1" in refusal("evaluate", "--kanoga25", ".")
+    assert "leave --test out" in refusal("evaluate", "--kanoga25", ".", "--test", manifest)
     monkeypatch.setattr("myoloop._evaluation.svm.find_spec", lambda name: None)
     assert "needs scikit-learn" in refusal("evaluate", manifest, "--methods", "svm")
 
