@@ -1,13 +1,12 @@
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import Annotated
+
+from typer import Option
 
 from myoloop._base.words import optional_list
 from myoloop._cli import guiding, options
 from myoloop._cli.option_groups import option_group
 from myoloop._cli.training_options import Chosen, training_options
-
-if TYPE_CHECKING:
-    pass
 
 
 @option_group(training_options)
@@ -17,6 +16,14 @@ def calibrate(
     emg: options.Emg = None,
     port: options.DevicePort = None,
     movements: options.Movements = None,
+    combinations: Annotated[
+        str | None,
+        Option(
+            metavar="A+B,...",
+            help="After the rounds, cue one take of each of these. Or daily (close with each wrist"
+            " movement), pairs, or all (pairs and triples).",
+        ),
+    ] = None,
     repetitions: guiding.Repetitions = 3,
     hold: options.Hold = 2.0,
     takes_folder: guiding.TakesFolder = None,
@@ -34,7 +41,8 @@ def calibrate(
         with guiding.connected(
             options.source_name(emg, chosen.rig), chosen.rate_hz, None, device
         ) as source:
-            flow = NewCalibration(source, optional_list(movements), chosen.settings, device)
+            cued, taught = optional_list(movements), optional_list(combinations)
+            flow = NewCalibration(source, cued, chosen.settings, device, taught)
             stack.enter_context(flow.paused())
             takes = guiding.guide(flow, source, repetitions, hold, folder)
         guiding.train_and_keep(flow, takes, output)

@@ -12,6 +12,7 @@ from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.presets import choose_preset
 from myoloop._io.sources.source import Source
 from myoloop._session.calibrating.guide import Guide
+from myoloop._training.combinations import combinations_to_cue
 from myoloop._training.cuts import Cut, cuts_of
 from myoloop._training.flashing import store
 from myoloop._training.settings import Settings
@@ -79,11 +80,19 @@ class NewCalibration(Flow):
         movements: Sequence[str] | None,
         settings: Settings,
         device: Device | None = None,
+        combinations: Sequence[str] | None = None,
     ) -> None:
         super().__init__(device, Change())
         self._source, self._settings, self.preset = source, settings, settings.preset
         untrained, self.cued = prepare(source, movements, settings)
+        self._taught: Sequence[str] = ()
+        if combinations is not None:
+            self._taught = combinations_to_cue(combinations, self.cued, settings.declared_dofs)
+            untrained, _ = prepare(source, [*self.cued, *self._taught], settings)
         self._start_with(untrained)
+
+    def record(self, guide: Guide, rounds: int, hold_s: float) -> list[Take]:
+        return guide.record(self.cued, rounds, hold_s, then_once=self._taught)
 
     def reserve(self, movement_count: int) -> None:
         self._start_with(with_capacity(self.start, movement_count))
@@ -93,7 +102,8 @@ class NewCalibration(Flow):
         if self.preset or not self._source.is_preset_a_guess:
             return self.start
         preset = choose_preset([cut.values for cut in cuts], self._source.rate_hz)
-        untrained, _ = prepare(self._source, self.cued, replace(self._settings, preset=preset))
+        settings = replace(self._settings, preset=preset)
+        untrained, _ = prepare(self._source, [*self.cued, *self._taught], settings)
         return with_capacity(untrained, setup_of(self.start).movement_capacity)
 
 

@@ -69,8 +69,10 @@ class Guide:
         self._blocks: list[Values] = []  # of the current attempt
         self._steady = range(0)
 
-    def record(self, cued: Sequence[str], repetitions: int, hold_s: float) -> list[Take]:
-        order = list(product(range(1, repetitions + 1), cued))
+    def record(
+        self, cued: Sequence[str], repetitions: int, hold_s: float, then_once: Sequence[str] = ()
+    ) -> list[Take]:
+        order = [*product(range(1, repetitions + 1), cued), *product([1], then_once)]
         takes = [
             self.take(movement, repetition, hold_s, (number, len(order)))
             for number, (repetition, movement) in enumerate(order, 1)
