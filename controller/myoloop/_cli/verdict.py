@@ -26,12 +26,13 @@ def verdict_lines(calibration: "Calibration") -> list[str]:
 
     verdict = calibration.verdict
     width = max(map(len, ["movement", *calibration.movements]))
-    lines = [f"{'movement':<{width}}  takes  error  right  taken for"]
+    lines = [f"{'movement':<{width}}  takes  error  right  wrong  taken for"]
     for shown, score in zip(image_of(calibration).records, verdict.scores, strict=False):
         others = (
             f"{c.other} {c.share:.0%}" for c in verdict.confusions if c.movement == shown.name
         )
-        figures = f"{score.rmse:5.2f}  {score.right_share:5.0%}{' *'[not score.is_cross_validated]}"
+        figures = f"{score.rmse:5.2f}  {score.right_share:5.0%}  {score.wrong_share:5.0%}"
+        figures += " " if score.is_cross_validated else "*"
         lines.append(
             f"{shown.name:<{width}}  {len(shown.takes):>5}  {figures} {', '.join(others)}".rstrip()
         )
@@ -39,6 +40,11 @@ def verdict_lines(calibration: "Calibration") -> list[str]:
         lines.append("* Scored on its only take, which flatters it.")
     if not verdict.scores:
         return ["There is no verdict until it is trained."]
+    if verdict.worth_recording:
+        lines.append(
+            "To move the wrist while gripping, it helps to record these once (update --add"
+            f" {','.join(verdict.worth_recording)})."
+        )
     return lines + (
         [f"warning: {advice}" for advice in verdict.advice] or ["Nothing needs redoing."]
     )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 class MovementScore:
     movement: str
     rmse: float  # of the raw output, over all DOFs
-    right_share: float  # of windows with exactly its directions
+    right_share: float  # of windows with all of its directions, and no other
     is_cross_validated: bool  # with only one take it is not, and its figures flatter it
+    wrong_share: float = 0.0  # of windows that would move a joint in a way that was not asked for
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,4 @@ class Verdict:
     channel_faults: tuple[ChannelFault, ...] = ()
     redo: tuple[Redo, ...] = ()
     advice: tuple[str, ...] = ()  # a sentence for each problem, electrodes first
+    worth_recording: tuple[str, ...] = ()  # combinations to teach, whose lack is no fault

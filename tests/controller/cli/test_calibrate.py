@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from myoloop import MyoloopError, Take, decode, load
+from myoloop import Dof, MyoloopError, Take, decode, load
 from myoloop._session.calibrating.flow import NewCalibration
 from myoloop._training.settings import Settings
 from myoloop_sim.source import LiveWearer
@@ -26,6 +28,33 @@ def test_each_movement_is_counted_down_cued_and_learnt():
     ]
     intent = decode(load("new.myo"), performance("close")).intent
     assert intent[-10:].mean(axis=0) == pytest.approx([0, 1], abs=0.15)
+
+
+def test_combinations_are_cued_once_after_the_rounds_and_kept():
+    flags = ("--repetitions", 2, "--combinations", "Close + Flexion,daily", "--takes", "kept")
+    done = myoloop("calibrate", "-o", "new.myo", *QUICK, *flags)
+    listed = [line.split(",")[1] for line in Path("kept/manifest.csv").read_text().splitlines()]
+    assert listed[1:] == [*["rest", "close", "flexion"] * 2, "flexion+close"]
+    assert "Take 7 of 7: Hold FLEXION+CLOSE now" in done.err
+    assert done.err.endswith("Nothing needs redoing.\n")
+    assert load("new.myo").movements == ("rest", "close", "flexion", "flexion+close")
+    advised = myoloop("calibrate", "-o", "new.myo", *QUICK, "--method", "hybrid")
+    assert "record these once (update --add flexion+close)" in advised.err
+
+
+@pytest.mark.parametrize(("group", "count"), [("daily", 4), ("Pairs", 12), ("all", 20)])
+def test_a_group_of_combinations_is_made_of_the_cued_movements(group, count):
+    flags = ("--emg", "sim:speed=1e6", "--repetitions", 1, "--hold", 0.5, "--combinations", group)
+    assert myoloop("calibrate", "-o", "new.myo", "--no-takes", *flags).status == 0
+    assert sum("+" in name for name in load("new.myo").movements) == count
+
+
+def test_combinations_that_a_device_has_no_room_for_are_refused_before_the_first_cue():
+    device, wearer = calibrated(), LiveWearer(Anatomy())
+    settings = Settings(declared_dofs=[Dof(name, name) for name in ("a", "b", "c", "d")])
+    assert len(NewCalibration(wearer, None, settings, device).cued) == 11
+    with pytest.raises(MyoloopError, match=r"too little .* fewer channels or movements"):
+        NewCalibration(wearer, None, settings, device, ["pairs"])
 
 
 def test_a_terminal_shows_the_level(monkeypatch):
@@ -72,6 +101,13 @@ def test_a_failed_fitting_keeps_the_old_calibration_in_the_file_and_the_device(c
     [
         ("--emg sim --movements wave", "'wave' is unknown"),
         ("--emg sim --movements rest", "only rest"),
+        ("--emg sim --combinations close", "'close' is no combination"),
+        ("--emg sim --combinations ,", "no combination is named"),
+        ("--emg sim --combinations close+open", "moves grasp twice"),
+        ("--emg sim --combinations radial+close", "add radial to --movements"),
+        ("--emg sim --movements close,open --combinations pairs", "movements of two DOFs"),
+        ("--emg sim --movements flexion,open --combinations daily", "close and a wrist movement"),
+        ("--emg sim --method LDA", "runs only in evaluate"),
         ("--emg sim --hold 0", "--hold cannot be 0"),
         ("--emg sim --device unplugged", "does not exist"),
         ("--emg sim -o nowhere/new.myo", "cannot be written"),

@@ -25,20 +25,23 @@ _BURST_RATIO = 2.5  # of the RMS of all windows to the median exemplar one
 
 def score(movement: Validated) -> MovementScore:
     shown, outputs = movement.shown, movement.scored
+    is_made = ((directions(outputs) == shown.label) | np.equal(shown.label, 0)).all(axis=1)
+    is_wrong = movement.strays.any(axis=1)
     return MovementScore(
         shown.name,
         rmse=float(np.sqrt(np.mean((outputs - shown.label) ** 2))),
-        right_share=float((directions(outputs) == shown.label).all(axis=1).mean()),
+        right_share=float((is_made & ~is_wrong).mean()),
         is_cross_validated=len(shown.takes) > 1,
+        wrong_share=float(is_wrong.mean()),
     )
 
 
 def confusions(movement: Validated, dofs: Sequence[Dof]) -> Iterator[Confusion]:
-    decoded = directions(movement.scored)
+    strays = movement.strays
     for i, dof in enumerate(dofs):
         for other, sign in dof.movements.items():
-            share = float(np.mean(decoded[:, i] == sign))
-            if movement.shown.label[i] != sign and share >= _CONFUSED_SHARE:
+            share = float(np.mean(strays[:, i] == sign))
+            if share >= _CONFUSED_SHARE:
                 yield Confusion(movement.shown.name, other, share)
 
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.calibration import Calibration, image_of, setup_of
 from myoloop._device.image import Image
 from myoloop._device.link.refusals import RefusedError
+from myoloop._device.movements import MOVING_INTENT, directions
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.records import Record
+from myoloop._device.setup import MethodSetup
 
 _MOST_FOLDS = 5
 
@@ -22,11 +24,26 @@ class Validated:
     shown: Record
     fitted: Outputs  # by the calibration's own model
     left_out: Outputs  # by one that never saw the window's take; if it is the only take, as fitted
+    moving_output: float  # past which a raw output would move its joint
 
     @property
     def scored(self) -> Outputs:
         """Without the windows from before a refresh, when the socket sat otherwise."""
         return self.left_out[np.isin(self.shown.exemplar_takes, self.shown.takes)]
+
+    @property
+    def strays(self) -> Outputs:
+        """The directions in which joints would move unasked."""
+        moved = directions(self.scored, self.moving_output)
+        return np.where(moved == self.shown.label, 0, moved)
+
+
+def _moving_output(method: MethodSetup) -> float:
+    """Intent rises from the end of a dead zone, which a recipe may set for each part instead."""
+    start, full = method.recipe.get("part_dead_zone"), method.recipe.get("part_full")
+    if not (isinstance(start, float) and isinstance(full, float) and full):
+        start, full = method.dead_zone, method.full_output
+    return start + MOVING_INTENT * (full - start)
 
 
 def validate(calibration: Calibration) -> list[Validated]:
@@ -34,7 +51,7 @@ def validate(calibration: Calibration) -> list[Validated]:
         image_of(calibration).decode_exemplars(shown) for shown in image_of(calibration).records
     ]
     found = [
-        Validated(s, y, y.copy())
+        Validated(s, y, y.copy(), _moving_output(setup_of(calibration).method))
         for s, y in zip(image_of(calibration).records, fitted, strict=True)
     ]
     repeated = [movement for movement in found if len(movement.shown.takes) > 1]

@@ -7,6 +7,7 @@ from myoloop._device.calibration import Calibration, image_of, setup_of
 from myoloop._device.movements import REST
 from myoloop._device.verdict import ChannelFault, Confusion, MovementScore, Redo, Verdict
 from myoloop._training.verdict.channels import ADVICE, channel_faults
+from myoloop._training.verdict.combinations import worth_recording
 from myoloop._training.verdict.movements import (
     RELIABLE_SHARE,
     alike_pairs,
@@ -25,6 +26,8 @@ def judge(calibration: Calibration) -> Verdict:
         return Verdict()
     validated = validate(calibration)
     scores = tuple(map(score, validated))
+    if setup_of(calibration).method.mixing == "single":  # its combinations are not meant to work
+        validated = [movement for movement in validated if "+" not in movement.shown.name]
     confused = tuple(
         found for m in validated for found in confusions(m, setup_of(calibration).dofs)
     )
@@ -49,7 +52,7 @@ def judge(calibration: Calibration) -> Verdict:
         ),
         *_repetition_advice(scores),
     )
-    return Verdict(scores, confused, faults, tuple(redo), advice)
+    return Verdict(scores, confused, faults, tuple(redo), advice, worth_recording(calibration))
 
 
 def _what_to_redo(
@@ -93,7 +96,9 @@ def _adaptation_advice(calibration: Calibration) -> Iterator[str]:
 
 
 def _repetition_advice(scores: Sequence[MovementScore]) -> Iterator[str]:
-    if once := [s.movement for s in scores if not s.is_cross_validated and s.movement != REST]:
+    """One take is enough to teach a combination."""
+    singles = (s for s in scores if s.movement != REST and "+" not in s.movement)
+    if once := [s.movement for s in singles if not s.is_cross_validated]:
         yield (
             f"there is only one take of {listed(once, 'and')}, so nothing shows that the wearer can"
             " repeat it: add another (update)."
