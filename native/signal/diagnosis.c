@@ -60,7 +60,8 @@ static bool hums(const ml_survey *survey, size_t channel)
     const bool has_notch = setup->band_sections > 0 && setup->amplitude_kind == ML_AMPLITUDE_RMS;
     bool has_hum = false;
     for (size_t kind = 0; kind < ML_MAINS_KINDS; kind++) {
-        const bool is_notched = has_notch && setup->mains_hz == (kind ? 60 : 50);
+        const bool is_notched =
+            has_notch && (setup->notches_both_mains || setup->mains_hz == (kind ? 60 : 50));
         has_hum |=
             ml_probes_hear_mains(survey->probes, channel, kind) &&
             (!is_notched || is_above(survey, channel, baseline->highest, NOTCHED_ABOVE_HIGHEST));

@@ -71,10 +71,7 @@ static void add_recorded(ml_workspace *workspace, ml_hybrid_details *details,
     const ml_clouds *clouds = &details->clouds;
     const ml_hybrid_recipe *recipe = &clouds->setup->hybrid;
     const int8_t *label = movement->head->label;
-    const size_t dofs = ml_dofs_moved(label);
-    const int32_t cost = dofs > 1 ? recipe->taught_cost
-                         : dofs   ? recipe->single_cost
-                                  : recipe->rest_cost;
+    const int32_t cost = ml_dofs_moved(label) ? recipe->recorded_cost : recipe->rest_cost;
     ml_zero(details->window, clouds->setup->channel_count * sizeof(ml_powers));
     ml_add_mean_powers(workspace, movement, UNITY, details->window);
     const uint64_t rise = ml_clouds_rise(clouds, details->window);

@@ -48,12 +48,16 @@ class FrontEnd:
     settle_samples: int
     band_sections: tuple[Section, ...]
     envelope_sections: tuple[Section, ...]
+    notches_both_mains: bool
 
 
 def design(
     name: str, rate_hz: float, mains_hz: int, window: tuple[float, int] | None = None
 ) -> FrontEnd:
-    """A method's own `window`, as a step in seconds and a count of steps, does all the averaging."""
+    """A method's own `window`, as a step in seconds and a count of steps, does all the averaging.
+
+    Such a method reads the signal's spectrum too, so it gets a narrow notch at the other mains.
+    """
     if name not in PRESETS:
         raise MyoloopError(f"the preset {quoted(name)} is unknown: use {listed(PRESETS)}.")
     preset = PRESETS[name]
@@ -65,6 +69,10 @@ def design(
         band += _butterworth(5, edges_hz, "bandpass", rate_hz)
     if preset.has_notch and mains_hz + 5 < _HIGHEST_EDGE * rate_hz:
         band += _butterworth(2, [mains_hz - 5, mains_hz + 5], "bandstop", rate_hz)
+    other_hz = 110 - mains_hz
+    notches_both = bool(window) and preset.has_notch and _HIGHEST_EDGE * rate_hz > 65
+    if notches_both:
+        band += _butterworth(1, [other_hz - 3, other_hz + 3], "bandstop", rate_hz)
     envelope = []
     if preset.envelope_filter:
         order, corner_hz = preset.envelope_filter
@@ -77,6 +85,7 @@ def design(
         window_samples=step_samples * preset.window_steps,
         settle_samples=round(SETTLE_S * rate_hz) if band else 0,
         band_sections=tuple(band),
+        notches_both_mains=notches_both,
         envelope_sections=tuple(map(_with_unit_dc_gain, envelope)),
     )
 

@@ -32,7 +32,7 @@ _WHOLE_FIELDS = (
 )
 _SIGNAL_FIELDS = (
     *("rate_millihertz", "source_channels", "scale_log2", "mains_hz", "movement_capacity"),
-    *("step_samples", "window_samples", "settle_samples"),
+    *("step_samples", "window_samples", "settle_samples", "notches_both_mains"),
 )
 
 

@@ -16,12 +16,11 @@ _RAW = {
     "level_spread": 0.0,
     "shift_weight": 0.062,
     "shrinkage": 0.417,
-    "rest_cost": 0.748,
-    "single_cost": 1.0,
-    "taught_cost": 1.0,
-    "pair_cost": 1.158,
-    "triple_cost": 1.201,
-    "clench_cost": 1.376,
+    "rest_cost": 1.748,
+    "recorded_cost": 2.0,
+    "pair_cost": 2.115,
+    "triple_cost": 2.201,
+    "clench_cost": 2.376,
     "faint_cost": 0.048,
     "unequal_cost": 0.115,
     "opening_cost": 0.158,
@@ -30,22 +29,49 @@ _RAW = {
     "jump": 0.743,
     "start_effort": 0.219,
     "stop_effort": 0.168,
-    "misfit_novelty": 2.5,
+    "farthest_novelty": 1.803,
+    "misfit_novelty": 0.8,
 }
 # An envelope has a fifth of the features, so its distances are less sure.
 _ENVELOPE = _RAW | {
     "rest_floor": 0.02,
     "gain_spread": 0.285,
     "level_spread": 0.458,
-    "pair_cost": 0.827,
-    "triple_cost": 1.104,
+    "pair_cost": 1.827,
+    "triple_cost": 2.104,
     "margin": 0.162,
+    "farthest_novelty": 0,
+    "misfit_novelty": 1.8,
 }
-_FREE_RAW = _RAW | {"pair_cost": 0.5}
-_FREE_ENVELOPE = _ENVELOPE | {"pair_cost": 0.3}
+# What each mixing changes. With one movement at a time, anything unfamiliar can be refused sooner.
+_RAW_CHANGES: dict[str, dict[str, float]] = {
+    "single": {"farthest_novelty": 1.3},
+    "free": {
+        "pair_cost": 1.9,
+        "triple_cost": 1.93,
+        "unequal_cost": 0.07,
+        "margin": 0.03,
+        "margin_rise": 0,
+        "farthest_novelty": 0,
+    },
+}
+_ENVELOPE_CHANGES: dict[str, dict[str, float]] = {
+    "free": {
+        "pair_cost": 1.315,
+        "triple_cost": 0.83,
+        "unequal_cost": 0.45,
+        "opening_cost": 0.058,
+        "margin": 0.036,
+        "margin_rise": 0,
+        "combined_level": 2.06,
+        "gain_spread": 0.205,
+        "level_spread": 0,
+        "shrinkage": 0.077,
+    },
+}
 
 
 def hybrid_recipe(is_raw: bool, mixing: str, opening_dof: int) -> dict[str, float]:
-    free, normal = (_FREE_RAW, _RAW) if is_raw else (_FREE_ENVELOPE, _ENVELOPE)
-    constants = free if mixing == "free" else normal
-    return constants | {"mixing": MIXINGS.index(mixing), "opening_dof": opening_dof}
+    constants, changes = (_RAW, _RAW_CHANGES) if is_raw else (_ENVELOPE, _ENVELOPE_CHANGES)
+    chosen = {"mixing": MIXINGS.index(mixing), "opening_dof": opening_dof}
+    return {**constants, **changes.get(mixing, {}), **chosen}

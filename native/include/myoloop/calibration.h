@@ -129,7 +129,7 @@ typedef struct {
     uint16_t shrinkage;                 /* towards the diagonal */
 
     /* What it costs to be taken for each kind of cloud. */
-    uint16_t rest_cost, single_cost, taught_cost, pair_cost, triple_cost, clench_cost;
+    uint16_t rest_cost, recorded_cost, pair_cost, triple_cost, clench_cost;
     uint16_t faint_cost, unequal_cost, opening_cost; /* besides; the last for each part */
 
     /* Choosing. A window's novelty is log2 of its squared distance for each feature. */
@@ -137,8 +137,9 @@ typedef struct {
     uint16_t margin_rise; /* and this much more for each octave of novelty */
     uint16_t jump;        /* a better cloud by this much cuts the averaging short */
     uint16_t start_effort, stop_effort;
-    uint16_t misfit_novelty; /* on average, from which the calibration is said not to fit */
-    uint16_t opening_dof;    /* the DOF whose -1 opens the hand, counted from 1; or 0 */
+    uint16_t farthest_novelty; /* from which nothing starts; 0 is no limit */
+    uint16_t misfit_novelty;   /* on average, from which the calibration is said not to fit */
+    uint16_t opening_dof;      /* the DOF whose -1 opens the hand, counted from 1; or 0 */
 } ml_hybrid_recipe;
 
 /* All that is chosen before training. It alone decides the size of everything else. */
@@ -170,7 +171,8 @@ typedef struct {
     uint8_t dofs_at_once; /* training makes up combinations of up to so many */
     uint8_t uses_let;     /* synergy then adds their amplitudes, as the others do, not powers */
     uint8_t switch_dofs;  /* a bit for each DOF that changes the grip, and is never combined */
-    uint8_t reserved[3];
+    uint8_t notches_both_mains; /* and not only `mains_hz` */
+    uint8_t reserved[2];
     union {
         ml_recipe recipe;
         ml_hybrid_recipe hybrid;
