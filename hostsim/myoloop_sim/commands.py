@@ -12,7 +12,6 @@ from myoloop._internal.commands import (
     Chosen,
     option_group,
     options,
-    planning,
     training_options,
     with_reading_options,
 )
@@ -89,10 +88,10 @@ def rehearse(
         list[Path] | None,
         Argument(metavar="MANIFEST", help="One for each person. Default: the synthetic wearer."),
     ] = None,
-    paper: planning.PaperName = None,
-    protocol: planning.ProtocolName = None,
-    test: planning.TestName = None,
-    plan_file: planning.PlanFile = None,
+    paper: options.PaperName = None,
+    protocol: options.ProtocolName = None,
+    test: options.TestName = None,
+    plan_file: options.PlanFile = None,
     movements: options.Movements = None,
     kanoga25: Annotated[
         Path | None, Option(metavar="FOLDER", help="Add the people of Kanoga et al. 2021.")

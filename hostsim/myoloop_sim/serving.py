@@ -42,7 +42,7 @@ class ServedProsthesis:
         return self.prosthesis.native.link_output()
 
     def _watch(self) -> None:
-        """The wearer follows the prosthesis while that guides its wearer."""
+        """The wearer follows the cues of prosthesis-guided training."""
         status = self.status = self.prosthesis.native.status()
         cue = status.guidance.cue(status.guided_movement)
         if self._wearer and cue != self._cue:
@@ -60,8 +60,7 @@ class ServedProsthesis:
 
 def _emulated_rig(rig_file: Path | None) -> Rig:
     rig = read_rig(rig_file, warn)
-    named = (joint.dof for limb in rig.limbs for joint in limb.joints if joint.dof)
-    return rig.on_board([*SERVO_JOINTS, *named])
+    return rig.on_board([*SERVO_JOINTS, *rig.named_dofs])
 
 
 def _serve(peer: Peer, what: str, flash_file: Path | None, state: Callable[[], str]) -> None:

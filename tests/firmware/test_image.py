@@ -9,7 +9,7 @@ import pytest
 
 from support.needs import ROOT
 
-RAM_START, CODE_START = 0x2000_0000, 0x0800_0000
+RAM_START = 0x2000_0000
 INTEGER_HELPERS = r"__aeabi_(u?ldivmod|[il]div0)|__udivmoddi4|__gnu_u?ldivmod_helper"
 
 

@@ -1,13 +1,9 @@
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
 
 from myoloop._base.words import optional_list
 from myoloop._cli import guiding, options
 from myoloop._cli.option_groups import option_group
 from myoloop._cli.training_options import Chosen, training_options
-
-if TYPE_CHECKING:
-    pass
 
 
 @option_group(training_options)

@@ -7,11 +7,11 @@ from typer import Argument, Exit, Option
 from myoloop._base.errors import MyoloopError
 from myoloop._base.messages import printable, say, warn
 from myoloop._cli import options
+from myoloop._session.doctor.finding import Finding
 
 if TYPE_CHECKING:
     from myoloop._device.calibration import Calibration
     from myoloop._device.rigs.rig import Rig
-    from myoloop._session.doctor.finding import Finding
 
 _DEFAULT_DOFS = ("flexion", "rotation", "grasp")
 
@@ -41,14 +41,13 @@ def doctor(
     if rig.limbs or hand or wrist:
         if port:
             raise MyoloopError("a device has its own rig: give --device or a hand, not both.")
-        named = [joint.dof for limb in rig.limbs for joint in limb.joints if joint.dof]
         rig = rig.completed(
-            calibration.dofs if calibration else (*_DEFAULT_DOFS, *named), hand, wrist
+            calibration.dofs if calibration else (*_DEFAULT_DOFS, *rig.named_dofs), hand, wrist
         )
     if jog and not (port or rig.limbs):
         raise MyoloopError("there is nothing to jog: give --hand, --wrist, --rig or --device.")
 
-    def findings() -> Iterator["Finding"]:
+    def findings() -> Iterator[Finding]:
         yield from check_ports()
         yield from _device(port, jog) if port else [check_priority(), *_limbs(rig)]
         if source_name := emg or rig.source:
@@ -69,16 +68,15 @@ def doctor(
     raise Exit(int(has_problem))
 
 
-def _limbs(rig: "Rig") -> Iterator["Finding"]:
+def _limbs(rig: "Rig") -> Iterator[Finding]:
     from myoloop._session.doctor.limbs import check_limb
 
     for limb in rig.limbs:
         yield from check_limb(rig, limb)
 
 
-def _signal(name: str, rate_hz: float | None, cal: "Calibration | None") -> Iterator["Finding"]:
+def _signal(name: str, rate_hz: float | None, cal: "Calibration | None") -> Iterator[Finding]:
     from myoloop._io.sources.registry import open_source
-    from myoloop._session.doctor.finding import Finding
     from myoloop._session.doctor.signal import check_source
 
     say("Listening to the electrodes: stay relaxed.")
@@ -91,10 +89,9 @@ def _signal(name: str, rate_hz: float | None, cal: "Calibration | None") -> Iter
         yield Finding("PROBLEM", "signal", str(error).rstrip("."))
 
 
-def _device(port: str, jog: bool) -> Iterator["Finding"]:
+def _device(port: str, jog: bool) -> Iterator[Finding]:
     from myoloop._device.platforms.remote import SerialDevice
     from myoloop._session.doctor.board import check_device
-    from myoloop._session.doctor.finding import Finding
     from myoloop._session.doctor.limbs import jog_each
 
     try:

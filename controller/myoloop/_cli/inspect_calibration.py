@@ -20,13 +20,13 @@ def _facts(calibration: Calibration) -> dict[str, str]:
     used = [str(channel + 1) for channel in calibration.used_channels]
     sections = len(setup.band_sections + setup.envelope_sections)
     dofs = []
-    for dof in setup_of(calibration).dofs:
+    for dof in setup.dofs:
         directions = (f"{to:+} {name}" for name, to in dof.movements.items() if name in shown)
         dofs.append(f"{dof.name} ({', '.join(directions)})")
     return {
         "format": f"version {image.version}, {image.size} bytes, checksum {image.checksum:08x}",
         "signal": f"{counted(calibration.channels, 'channel')} at {calibration.rate_hz:g} Hz, full"
-        f" scale {setup_of(calibration).full_scale:g}, mains {setup.mains_hz} Hz",
+        f" scale {setup.full_scale:g}, mains {setup.mains_hz} Hz",
         "front end": f"{calibration.preset}: {counted(sections, 'filter section')},"
         f" a window of {setup.window_samples * sample_ms:.3g} ms every"
         f" {setup.step_samples * sample_ms:.3g} ms",

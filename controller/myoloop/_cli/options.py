@@ -51,6 +51,25 @@ Emg = Annotated[
         " brainflow:BOARD, device[:PORT], file:PATH or sim.",
     ),
 ]
+PaperName = Annotated[
+    str | None,
+    Option(
+        "--paper",
+        metavar="NAME",
+        help="Pin a paper's whole set-up: nowak2016, nowak2020, nowak2023 or igual2024.",
+    ),
+]
+ProtocolName = Annotated[
+    str | None,
+    Option("--protocol", metavar="NAME", help="steady (the default), graded, I, II or III."),
+]
+TestName = Annotated[
+    str | None, Option("--test", metavar="NAME", help="arrow (the default), ring or fingers.")
+]
+PlanFile = Annotated[
+    Path | None,
+    Option("--plan", metavar="FILE", help="Change the movements, targets and timings (TOML)."),
+]
 
 
 def _checked_hold(hold_s: float) -> float:

@@ -63,7 +63,6 @@ def _print_ticks(log: "Log", prints_events: bool) -> tuple[int, float | None]:
 
 
 def _cells(tick: "Tick", dof_count: int) -> list[str]:
-
     status = tick.status
     cells = [f"{intent:.4f}" for intent in status.intent[0:dof_count]]
     cells += [status.state, status.reason or ""]

@@ -64,16 +64,14 @@ def run(
     calibration = load_trained(cal)
     rig = replace(read_rig(rig_file, warn), mode=mode).completed(calibration.dofs, hand, wrist)
     log = log and log_path(log)
-    name = options.source_name(emg, rig)
+    name, setup = options.source_name(emg, rig), setup_of(calibration)
     with (
         nullcontext() if pins is None else Panel(pins) as panel,
         open_source(name, calibration.rate_hz, calibration.channels) as source,
     ):
         with blamed_on(name):
-            setup_of(calibration).check_signal(source.channels, source.rate_hz)
-            if isinstance(source, Replay) and (
-                doubt := setup_of(calibration).unit_doubt(source.start)
-            ):
+            setup.check_signal(source.channels, source.rate_hz)
+            if isinstance(source, Replay) and (doubt := setup.unit_doubt(source.start)):
                 raise MyoloopError(doubt)
         folder = KeptFolder(keep, cal, calibration, warn) if keep else None
         wearing = Wearing(calibration, source, rig, log, folder, panel)
@@ -119,11 +117,9 @@ def announce(wearing: "Wearing") -> None:
         warn(f"no joint follows {', '.join(idle)}.")
     if unknown := [dof for dof in wearing.rig.tunings if dof not in snapshot.intent]:
         warn(f"the rig tunes {', '.join(unknown)}, which is not calibrated.")
+    two_way_dofs = image_of(wearing.calibration).two_way_dofs
     for i, dof in enumerate(snapshot.intent):
-        if (
-            i in snapshot.status.velocity_dofs
-            and i not in image_of(wearing.calibration).two_way_dofs
-        ):
+        if i in snapshot.status.velocity_dofs and i not in two_way_dofs:
             warn(f"{dof} has only one direction, so in velocity mode it cannot move back.")
     if still := [joint for joint in snapshot.joints if joint.dof not in snapshot.intent]:
         missing = ", ".join(dict.fromkeys(joint.dof for joint in still))

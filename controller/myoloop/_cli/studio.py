@@ -7,7 +7,7 @@ from typer import Argument, Option
 from myoloop._base.errors import blamed_on
 from myoloop._base.messages import say, warn
 from myoloop._base.words import optional_list
-from myoloop._cli import options, planning
+from myoloop._cli import options
 from myoloop._cli.guiding import NoTakes, connected
 from myoloop._cli.option_groups import option_group
 from myoloop._cli.training_options import Chosen, training_options
@@ -27,10 +27,10 @@ def studio(
     hand: options.Hand = None,
     wrist: options.Wrist = None,
     port: options.DevicePort = None,
-    paper: planning.PaperName = None,
-    protocol: planning.ProtocolName = None,
-    test: planning.TestName = None,
-    plan_file: planning.PlanFile = None,
+    paper: options.PaperName = None,
+    protocol: options.ProtocolName = None,
+    test: options.TestName = None,
+    plan_file: options.PlanFile = None,
     movements: options.Movements = None,
     folder: Annotated[
         Path, Option("--folder", metavar="FOLDER", help="Where wearers' fittings are kept.")

@@ -1,4 +1,4 @@
-"""The device that the studio works with, in whichever platform."""
+"""The device that the studio works with, on whichever platform."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence

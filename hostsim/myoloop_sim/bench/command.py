@@ -1,5 +1,6 @@
 """The command. Loaded at every start, so this imports next to nothing."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 from myoloop import MyoloopError
-from myoloop._internal.base import comma_list, listed, quoted, say, warn
+from myoloop._internal.base import (
+    check_replaceable,
+    comma_list,
+    listed,
+    quoted,
+    replace_file,
+    say,
+    warn,
+)
 from myoloop._internal.commands import options
 
 _DEFAULT_PARTS = ("update", "bus", "loop")
@@ -39,9 +48,6 @@ def bench(
     as_json: Annotated[bool, Option("--json", help="Print JSON, and no tables.")] = False,
 ) -> None:
     """Time the decoder and the loop here, on emulated limbs."""
-    import json
-
-    from myoloop._internal.base import replace_file
     from myoloop._internal.device import load_trained
     from myoloop_sim.bench.session import measure
     from myoloop_sim.bench.tables import tables
@@ -52,7 +58,7 @@ def bench(
         raise MyoloopError(f"--seconds cannot be {seconds:g}: use {lowest_s} to {highest_s}.")
     if histogram:
         _check_histogram(histogram, parts)
-    results = measure(parts, load_trained(cal) if cal else None, rig_file, seconds, say)
+    results = measure(parts, load_trained(cal) if cal else None, rig_file, seconds)
     text = json.dumps(results.as_json(), indent=2) if as_json else "\n".join(tables(results))
     print(text, flush=True)
     for warning in results.warnings:
@@ -73,8 +79,6 @@ def _checked_parts(text: str) -> list[str]:
 
 
 def _check_histogram(path: Path, parts: Sequence[str]) -> None:
-    from myoloop._internal.base import check_replaceable
-
     if not {"loop", "compare"} & set(parts):
         raise MyoloopError("--histogram has nothing to draw: add loop or compare to --only.")
     if path.suffix.lower() != ".png":

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,12 +54,10 @@ def time_real_loop(subject: Subject, rig: Rig, loop: str, load: str, seconds: fl
         limb.role: waits_us(ticks, ROLES.index(limb.role), source.arrivals_ns, subject.step_rows)
         for limb in rig.limbs
     }
-    return _timing(
-        loop,
-        load,
-        ticks["woke_ns"] - ticks["deadline_ns"],
+    return replace(
+        _timing(loop, load, ticks["woke_ns"] - ticks["deadline_ns"]),
         held_ticks=int(np.count_nonzero(ticks["reason"])),
-        waits={role: Spread.of(each_us) for role, each_us in waits.items() if len(each_us)},
+        arrival_to_write_us={role: Spread.of(us) for role, us in waits.items() if len(us)},
     )
 
 
@@ -79,20 +77,14 @@ def time_python_loop(
                 sleep(left_ns / 1e9)
             lateness_ns.append(-left_ns)
             deadline_ns += (1 + -left_ns // TICK_NS) * TICK_NS
-    return _timing(PYTHON, load, np.array(lateness_ns), held_ticks=None, waits={})
+    return _timing(PYTHON, load, np.array(lateness_ns))
 
 
 def _ticks_in(seconds: float) -> int:
     return round(seconds * 1e9 / TICK_NS)
 
 
-def _timing(
-    loop: str,
-    load: str,
-    lateness_ns: NDArray[np.int64],
-    held_ticks: int | None,
-    waits: dict[str, Spread],
-) -> LoopTiming:
+def _timing(loop: str, load: str, lateness_ns: NDArray[np.int64]) -> LoopTiming:
     lateness_us = lateness_ns / 1000
     return LoopTiming(
         loop,
@@ -101,7 +93,5 @@ def _timing(
         late_ticks=int(np.count_nonzero(lateness_us > LATE_US)),
         missed_ticks=int((lateness_ns // TICK_NS).sum()),
         lateness_us=Spread.of(lateness_us),
-        held_ticks=held_ticks,
-        arrival_to_write_us=waits,
         each_lateness_us=lateness_us,
     )

@@ -1,13 +1,13 @@
 """Takes the measurements that were asked for, as far as this machine allows."""
 
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
 from myoloop import Calibration, MyoloopError
-from myoloop._internal.base import blamed_on, warn
+from myoloop._internal.base import blamed_on, say, warn
 from myoloop._internal.device import PRIORITY_REMEDY, SERVO_JOINTS, Rig, has_host_platform, read_rig
 from myoloop_sim.bench import loops
 from myoloop_sim.bench.buses import bus_loads
@@ -21,15 +21,12 @@ from myoloop_sim.bench.updates import update_cost
 _LOOP_S, _MYO_S = 1.5, 10.0
 _OUTPUTS = {"log": False, "terminal": True}  # whether run redraws a display
 
-Tell = Callable[[str], None]
-
 
 def measure(
     parts: Sequence[str],
     calibration: Calibration | None,
     rig_file: Path | None,
     seconds: float | None,
-    tell: Tell,
 ) -> Results:
     if not has_host_platform() and {"compare", "myo"} & set(parts):
         raise MyoloopError("the real-time loop runs only on Linux: use --only update,bus,loop.")
@@ -40,20 +37,20 @@ def measure(
         rig = emulated(given, subject.calibration.dofs)
     results = Results(_machine(), subject.name)
     if "update" in parts:
-        tell("Timing updates.")
+        say("Timing updates.")
         standard = (default if name == DEFAULT else standard_subject(name) for name in STANDARD)
         _time_updates(results, [*standard, *([subject] if calibration else [])])
     if "bus" in parts or "loop" in parts:
         results.buses = bus_loads(subject, rig)
         results.warnings += filter(None, (bus.warning(r) for r, bus in results.buses.items()))
     if "loop" in parts or "compare" in parts:
-        _time_loops(results, subject, rig, "loop" in parts, seconds or _LOOP_S, tell)
+        _time_loops(results, subject, rig, "loop" in parts, seconds or _LOOP_S)
     if "loop" in parts:
         _add_delays(results, subject)
     if "myo" in parts:
         rig, seconds = emulated(given, default.calibration.dofs), seconds or _MYO_S
         for output, has_display in _OUTPUTS.items():
-            tell(f"Watching run on an emulated Myo for {seconds:g} s, writing to a {output}.")
+            say(f"Watching run on an emulated Myo for {seconds:g} s, writing to a {output}.")
             share = core_share(default.calibration, rig, rig_file, seconds, has_display)
             results.run_on_myo[output] = share
     return results
@@ -64,8 +61,7 @@ def emulated(rig: Rig, dofs: Sequence[str]) -> Rig:
     try:
         ready = rig.on_board(dofs)
     except MyoloopError:
-        named = (joint.dof for limb in rig.limbs for joint in limb.joints if joint.dof)
-        ready = rig.on_board([*SERVO_JOINTS, *named])
+        ready = rig.on_board([*SERVO_JOINTS, *rig.named_dofs])
     ready.for_device()  # which refuses a baud rate that no driver can use
     return ready
 
@@ -100,7 +96,7 @@ def _time_updates(results: Results, subjects: Sequence[Subject]) -> None:
 
 
 def _time_loops(
-    results: Results, subject: Subject, rig: Rig, is_whole: bool, seconds: float, tell: Tell
+    results: Results, subject: Subject, rig: Rig, is_whole: bool, seconds: float
 ) -> None:
     real = [loops.REAL_TIME, loops.ORDINARY] if has_host_platform() else []
     if not real:
@@ -116,7 +112,7 @@ def _time_loops(
     kinds = [*(real if is_whole else real[:1]), loops.PYTHON]
     conditions = [(loop, load) for load in (LOADS if is_whole else [BUSY_THREAD]) for loop in kinds]
     for number, (loop, load) in enumerate(conditions, 1):
-        tell(f"Timing loop {number} of {len(conditions)} for {seconds:g} s: {loop}, {load}.")
+        say(f"Timing loop {number} of {len(conditions)} for {seconds:g} s: {loop}, {load}.")
         results.loops.append(
             loops.time_python_loop(load, seconds)
             if loop == loops.PYTHON

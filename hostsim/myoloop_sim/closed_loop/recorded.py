@@ -55,10 +55,8 @@ class RecordedArm:
         self._pools: dict[bool, dict[Parts, list[Values]]] = {False: {}, True: {}}
         for parts, group in takes.items():
             held_out = max(1, round(_HELD_OUT_SHARE * len(group)))
-            self._pools[False][parts], self._pools[True][parts] = (
-                group[:-held_out],
-                group[-held_out:],
-            )
+            self._pools[False][parts] = group[:-held_out]
+            self._pools[True][parts] = group[-held_out:]
         self._baseline = np.concatenate(self._pools[False][Parts()]).mean(axis=0)
         self._levelled: dict[int, Values] = {}  # by the take's identity
         self._is_steered = False

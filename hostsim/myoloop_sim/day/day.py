@@ -48,9 +48,7 @@ class Day:
         # The tick wraps after a half of the day, and the samples' index after a third.
         self._index = -ticks * self._rows_per_tick // 3
         self.prosthesis = Prosthesis(
-            emulators_of(rig),
-            first_tick=-ticks // 2,
-            job_ticks=_JOB_TICKS,
+            emulators_of(rig), first_tick=-ticks // 2, job_ticks=_JOB_TICKS
         )
         self.prosthesis.upload(self._calibration)
         self.prosthesis.use_rig(rig)
@@ -106,16 +104,14 @@ class Day:
         ticks, rows = round(seconds / TICK_S), self._rows_per_tick
         effort = self._chance.uniform(0.7, 1.2)
         values = self._wearer.perform(movement, ticks * TICK_S, effort)
-        counts = setup_of(self._calibration).counts(values)
-        scene, prosthesis = self._scene, self.prosthesis
+        scene, prosthesis, setup = self._scene, self.prosthesis, setup_of(self._calibration)
+        counts = setup.counts(values)
         for start in range(0, len(values), rows):
             for fate in self._fates:
                 next(fate)
             block = counts[start : start + rows]
             if scene.bad_channels or scene.stream != "flowing":
-                block = setup_of(self._calibration).counts(
-                    self._spoilt(values[start : start + rows])
-                )
+                block = setup.counts(self._spoilt(values[start : start + rows]))
             else:
                 self._last_row = values[start + rows - 1]
             if scene.stream != "stopped":

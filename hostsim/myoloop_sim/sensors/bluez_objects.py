@@ -30,10 +30,7 @@ def _path_of(band: Armband) -> str:
 
 class BlueZObjects:
     def __init__(
-        self,
-        bands: Sequence[Armband],
-        send: Callable[[Message], object],
-        adapter: str = "on",
+        self, bands: Sequence[Armband], send: Callable[[Message], object], adapter: str
     ) -> None:
         """The adapter is on, off, absent or forbidden."""
         self._bands = {_path_of(band): band for band in bands}

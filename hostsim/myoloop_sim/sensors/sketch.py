@@ -26,9 +26,6 @@ class Sketch:
     chatter: bytes = _CHATTER
     _converter: Converter | None = None
 
-    def restart(self) -> None:
-        self._converter = None
-
     def exchange(self, received: bytes, now_s: float) -> bytes:
         if not (converter := self._converter):
             samples = self.electrodes(self.channels, self.rate_hz)

@@ -1,1 +1,1 @@
-"""The client's side of the link, and the platforms that a device can be reached in."""
+"""The client's side of the link: its frames, messages, requests and refusals."""

@@ -52,9 +52,8 @@ class Client(ABC):
             for replies in self._replies(time.monotonic() + _REPLY_S):
                 if reply := replies.get(sequence):
                     if reply.kind == lib.ML_MSG_RESULT:
-                        self._check(
-                            ERRORS.unless_zero(unpack("ml_msg_result", reply.payload).error)
-                        )
+                        result = unpack("ml_msg_result", reply.payload)
+                        self._check(ERRORS.unless_zero(result.error))
                     return reply.payload
         raise MyoloopError(f"{self.name} does not answer: check its cable, power and firmware.")
 

@@ -1,4 +1,4 @@
-"""What can be asked of a device through its link, whichever platform it is in."""
+"""What can be asked of a device through its link, whichever platform it is on."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -44,6 +44,10 @@ _HANDSHAKE_TICKS = 50
 def _trimmed(settings: bytes, first_bytes: int) -> bytes:
     """Without the later fields that are at their defaults, which the first firmware refuses."""
     return settings[:first_bytes] + settings[first_bytes:].rstrip(b"\0")
+
+
+def _over(span: range, c_type: str, **fields: object) -> bytes:
+    return pack(c_type, first_index=span.start % 2**32, sample_count=len(span), **fields)
 
 
 class Device(Client):
@@ -168,17 +172,11 @@ class Device(Client):
         return undone_on_failure(put_back)
 
     def open_take(self, label: Label, span: range) -> None:
-        take = pack(
-            "ml_msg_take", first_index=span.start % 2**32, sample_count=len(span), label=label
-        )
-        self._when_idle(lib.ML_MSG_TAKE, take)
+        self._when_idle(lib.ML_MSG_TAKE, _over(span, "ml_msg_take", label=label))
 
     def cue(self, target: Sequence[float], span: range) -> None:
         scaled = [round(value * lib.ML_ONE) for value in target]
-        cue = pack(
-            "ml_msg_cue", first_index=span.start % 2**32, sample_count=len(span), target=scaled
-        )
-        self.request(lib.ML_MSG_CUE, cue)
+        self.request(lib.ML_MSG_CUE, _over(span, "ml_msg_cue", target=scaled))
 
     def forget_take(self, label: Label, number: int) -> None:
         self._forget(lib.ML_FORGET_TAKE, label, number)

@@ -98,6 +98,10 @@ class Rig:
     def limbs(self) -> list[Limb]:
         return [limb for limb in (self.hand, self.wrist) if limb]
 
+    @property
+    def named_dofs(self) -> list[str]:
+        return [joint.dof for limb in self.limbs for joint in limb.joints if joint.dof]
+
     def completed(self, dofs: Sequence[str], hand: str | None, wrist: str | None) -> "Rig":
         """Ready to run these DOFs. `hand` and `wrist` are KIND:PORT or sim, and override it."""
         limbs = [_plugged(self.hand, "hand", hand), _plugged(self.wrist, "wrist", wrist)]

@@ -17,7 +17,7 @@ _COLUMNS = (*_REQUIRED, "repetition", "variable")
 _TIMES = ("start_s", "end_s")
 _HEADER = ",".join(_REQUIRED)
 _COLUMN_BY_LETTERS = {name.replace("_", ""): name for name in _COLUMNS}
-_OTHER_NAMES = {  # each counts only where the default name is missing
+_OTHER_NAMES = {  # each counts only where the standard name is missing
     "file": ("filename", "path", "recording"),
     "movement": ("gesture", "motion", "label", "class"),
     "repetition": ("rep",),

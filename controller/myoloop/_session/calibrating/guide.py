@@ -15,10 +15,7 @@ import numpy as np
 from myoloop._base.errors import MyoloopError
 from myoloop._device.calibration import Calibration, setup_of
 from myoloop._device.feeder import Monitor
-from myoloop._device.movements import (
-    REST,
-    parse_movement,
-)
+from myoloop._device.movements import REST, parse_movement
 from myoloop._device.samples import Values, as_values
 from myoloop._io.sources.source import Source
 from myoloop._training.takes import Take

@@ -69,14 +69,12 @@ class Calibrator:
         """Records one take again, and trains anew from them all."""
         if number not in self.takes or self.steps[number].kind != "take":
             raise MyoloopError("only a take that had no feedback can be redone: calibrate anew.")
-        with self._undone_on_failure(), undone_on_failure(lambda: self._keep_again(number)):
+        keep_again = partial(self.keep, number, self.takes[number])
+        with self._undone_on_failure(), undone_on_failure(keep_again):
             takes = self.takes | self._record(number)
             calibration = self._train(takes)
         self.takes = takes
         return calibration
-
-    def _keep_again(self, number: int) -> None:
-        self.keep(number, self.takes[number])
 
     @contextmanager
     def _undone_on_failure(self) -> Iterator[None]:
@@ -136,10 +134,8 @@ class Calibrator:
             loop.calibration = None
             calibration = self._flow.train(blind)
             if adaptations:
-                cuts, change = (
-                    cuts_of(adaptations, loop.rate_hz),
-                    Change(is_adaptation=self._learns),
-                )
+                cuts = cuts_of(adaptations, loop.rate_hz)
+                change = Change(is_adaptation=self._learns)
                 calibration = update_in(loop.device, calibration, cuts, change)
             loop.calibration = calibration
         loop.observer.raise_if_cancelled()

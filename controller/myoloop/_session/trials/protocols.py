@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from myoloop._device.movements import REST, Dof, name_movement, parse_movement
-from myoloop._session.trials.order import shuffled
+from myoloop._session.trials.targets import shuffled
 
 _MOST_DOFS_AT_ONCE = 3
 
@@ -30,7 +30,7 @@ class Protocol:
     adapt_s: float = 4.0
 
     def steps(self, cued: Sequence[str], dofs: Sequence[Dof]) -> list[Step]:
-        """`round` is rest, and then the movements."""
+        """`cued` is rest, and then the movements."""
         moving = cued[1:]
         steps = [Step(name, 0, "maximum") for name in cued] if self.effort else []
         if not self.is_interleaved:

@@ -1,18 +1,26 @@
 """What a target test asks for, and the papers' three."""
 
 import math
-from collections.abc import Collection, Sequence
+import random
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
-from typing import Self
+from typing import Self, TypeVar
 
 from myoloop._base.errors import MyoloopError, listed
 from myoloop._device.movements import STANDARD_DOFS, Dof
-from myoloop._session.trials.order import shuffled
 
 Point = tuple[float, ...]  # from -1 to 1, for each of a test's DOFs
 
+T = TypeVar("T")
+
 SLACK = 1e-9  # so that rounding decides no boundary
+
+
+def shuffled(items: Iterable[T], seed: int) -> list[T]:
+    """The same for everybody. Python promises that of random(), and not of shuffle()."""
+    chance = random.Random(seed)
+    return sorted(items, key=lambda _: chance.random())
 
 
 @dataclass(frozen=True)
@@ -37,11 +45,11 @@ class TargetTest:
 
     @property
     def sequence(self) -> list[Point]:
-        laps = (
-            shuffled(self.targets, cued) if self.is_shuffled else self.targets
-            for cued in range(self.repetitions)
-        )
-        return [target for cued in laps for target in cued]
+        return [
+            target
+            for seed in range(self.repetitions)
+            for target in (shuffled(self.targets, seed) if self.is_shuffled else self.targets)
+        ]
 
     def parts_of(self, target: Point) -> list[str]:
         """The single movements that it takes."""

@@ -36,7 +36,7 @@ def run_test(loop: Loop, test: TargetTest) -> Iterator[Trial]:
 def _attempt(
     loop: Loop, test: TargetTest, target: Point, place: tuple[int, int], rests_s: list[float]
 ) -> Trial:
-    """`rests_s` has the default rest, unless this starts the test or follows a pause."""
+    """`rests_s` has the test's own rest, unless this starts the test or follows a pause."""
     trial = Trial(test, target)
 
     def cursor_at(moment: Moment) -> Point:

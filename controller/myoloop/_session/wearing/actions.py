@@ -11,7 +11,6 @@ _SHORT_PRESS_S = 0.1
 
 
 def act(device: Device, action: str) -> None:
-
     if action == "release":
         device.press("release", _opening_s(device))
     elif action == "mode":
