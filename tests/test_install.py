@@ -7,10 +7,10 @@ import sys
 
 import pytest
 
-from support.needs import ROOT
+from support.needs import ROOT, needs_linux
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+@needs_linux
 def test_the_demo_runs_from_an_installed_wheel(tmp_path):
     def python(*arguments, **options):
         done = subprocess.run(

@@ -47,10 +47,8 @@ class PlainScipy:
 
     def __init__(self, channels):
         self._sections, self._state = sections(), np.zeros((7, 2, channels))
-        self._window, self._weights = (
-            np.zeros((STEP * WINDOW_STEPS, channels)),
-            np.ones((2, channels)),
-        )
+        self._window = np.zeros((STEP * WINDOW_STEPS, channels))
+        self._weights = np.ones((2, channels))
 
     def update(self, block):
         filtered, self._state = signal.sosfilt(self._sections, block, axis=0, zi=self._state)

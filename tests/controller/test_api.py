@@ -70,10 +70,7 @@ def test_takes_may_share_a_recording_in_any_order_and_overlap():
     shared = myoloop.train([Take(name, samples, *span) for name, *span in spans], 200)
     assert [
         (shown.name, len(shown.takes), shown.windows) for shown in image_of(shared).records
-    ] == [
-        ("rest", 1, 71),
-        ("close", 2, 21 + 33),
-    ]
+    ] == [("rest", 1, 71), ("close", 2, 21 + 33)]
 
 
 def test_a_dof_has_only_the_half_that_was_trained():

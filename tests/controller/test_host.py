@@ -2,8 +2,6 @@ import ctypes
 import subprocess
 import sys
 
-import pytest
-
 from myoloop._base.ports import open_port
 from myoloop._device.calibration import setup_of
 from myoloop._device.platforms.host import HostDevice
@@ -14,10 +12,11 @@ from myoloop_sim.hands import serve_ability
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.goals import commanded_goals
+from support.needs import needs_linux
 from support.synthetic import performance, trained
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 HAND = Rig().completed(["grasp"], "sim", None).for_device()
 
 
@@ -48,7 +47,7 @@ def test_the_hand_keeps_getting_its_goal_after_samples_stop_and_the_client_goes(
     assert 15 < held[0] <= 15.1 + 8 * 1.5  # eight ticks of slew at most
 
 
-def test_training_on_the_second_thread_gives_the_virtual_homes_bytes():
+def test_training_on_the_second_thread_gives_the_virtual_platforms_bytes():
     with HostDevice(trained(), [None, None]) as device:
         assert device.train() == trained()
 

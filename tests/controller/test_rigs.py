@@ -14,6 +14,15 @@ HAND = '[hand]\nkind = "ability"\nport = "sim"\n'
 BRIDGE, FEETECH = (HAND.replace("ability", kind) for kind in ("bridge", "feetech"))
 
 
+@pytest.fixture
+def rig_of(tmp_path):
+    def read(text):
+        (tmp_path / "rig.toml").write_text(text)
+        return read_rig(tmp_path / "rig.toml")
+
+    return read
+
+
 def angles_deg(joint):
     return [mdeg / 1000 for mdeg in (joint.negative_mdeg, joint.neutral_mdeg, joint.positive_mdeg)]
 
@@ -32,12 +41,8 @@ def test_a_file_overrides_only_what_it_names_and_flags_override_its_ports():
 
 
 def test_a_left_rig_mirrors_rotation_and_deviation_only():
-    device = (
-        read_rig(ROOT / "rigs/left-servo-gripper.toml")
-        .completed(DOFS, None, None)
-        .for_device()
-        ._struct
-    )
+    rig = read_rig(ROOT / "rigs/left-servo-gripper.toml").completed(DOFS, None, None)
+    device = rig.for_device()._struct
     assert [angles_deg(device.joints[1][j])[2] for j in range(3)] == [45, -80, -20]
     assert angles_deg(device.joints[0][0]) == [20, 0, -55]
 
@@ -48,19 +53,17 @@ def test_without_a_file_joints_follow_what_was_calibrated():
     assert rig.wrist.ids == [2]
 
 
-def test_changing_one_digit_leaves_the_others_to_their_own_dofs(tmp_path):
+def test_changing_one_digit_leaves_the_others_to_their_own_dofs(rig_of, tmp_path):
     text = '[sensor]\nsource = "file:emg.csv"\n' + HAND + "joints.little.speed_deg_s = 9\n" + WRIST
-    (tmp_path / "rig.toml").write_text(text)
-    rig = read_rig(tmp_path / "rig.toml").completed(("grasp", "index"), None, "none")
+    rig = rig_of(text).completed(("grasp", "index"), None, "none")
     assert [joint.dof for joint in rig.hand.joints[:2]] == ["index", "grasp"]
     assert (rig.wrist, rig.source) == (None, f"file:{tmp_path / 'emg.csv'}")
 
 
-def test_a_servo_hand_gets_the_default_grips_by_its_digits_names_if_it_has_five(tmp_path):
+def test_a_servo_hand_gets_the_default_grips_by_its_digits_names_if_it_has_five(rig_of):
     def device_with(*names):
         joints = "".join(f"joints.{name}.id = {n}\n" for n, name in enumerate(names, 1))
-        (tmp_path / "rig.toml").write_text(BRIDGE + joints)
-        return read_rig(tmp_path / "rig.toml").completed(DOFS, None, None).for_device()._struct
+        return rig_of(BRIDGE + joints).completed(DOFS, None, None).for_device()._struct
 
     device = device_with("thumb", "little", "ring", "middle", "index")
     closed_mdeg = [stroke.closed_mdeg for stroke in device.strokes[lib.ML_GRIP_PINCH][0:5]]
@@ -122,10 +125,9 @@ def test_a_rig_saved_on_windows_reads_the_same(tmp_path):
         (WRIST + "joints.elbow.id = 1", "no joint of the wrist follows"),
     ],
 )
-def test_a_mistake_in_a_rig_is_named(tmp_path, text, expected):
-    (tmp_path / "rig.toml").write_text(text)
+def test_a_mistake_in_a_rig_is_named(rig_of, text, expected):
     with pytest.raises(MyoloopError, match=expected):
-        read_rig(tmp_path / "rig.toml").completed(DOFS, None, None).for_device()
+        rig_of(text).completed(DOFS, None, None).for_device()
 
 
 def test_each_layout_names_a_neighbour_for_every_channel():
@@ -136,11 +138,10 @@ def test_each_layout_names_a_neighbour_for_every_channel():
         Layout("grid", 3).neighbours(8)
 
 
-def test_tuning_and_grips_reach_the_device(tmp_path):
+def test_tuning_and_grips_reach_the_device(rig_of):
     text = HAND + 'grips = ["Pinch"]\njoints.index.pinch = [5, 45]\n'
     text += "[dofs.Grasp]\nlock_after_s = 1.5\nspeed = 0.5\nnegative = { gain = 2 }"
-    (tmp_path / "rig.toml").write_text(text)
-    rig = read_rig(tmp_path / "rig.toml").completed(DOFS, None, None)
+    rig = rig_of(text).completed(DOFS, None, None)
     device, tuning = rig.for_device()._struct, rig.tuning_for_device()._struct
     grasp, pinch = tuning.dofs[0], device.strokes[lib.ML_GRIP_PINCH]
     assert (lib.ml_rig_is_valid(device), lib.ml_tuning_is_valid(tuning)) == (True, True)
@@ -184,9 +185,8 @@ def test_a_forgiven_slip_is_warned_of_at_its_line(tmp_path, old, new, encoding):
     ]
 
 
-def test_a_dof_may_have_its_ordinary_name(tmp_path):
-    (tmp_path / "rig.toml").write_text('Dofs."Wrist Rotation".speed = 0.7')
-    assert read_rig(tmp_path / "rig.toml").tunings["rotation"].positive.speed == 0.7
+def test_a_dof_may_have_its_ordinary_name(rig_of):
+    assert rig_of('Dofs."Wrist Rotation".speed = 0.7').tunings["rotation"].positive.speed == 0.7
 
 
 @pytest.mark.parametrize(
@@ -210,10 +210,9 @@ def test_a_dof_may_have_its_ordinary_name(tmp_path):
     ],
 )
 @pytest.mark.parametrize("title", ["", "A title\n"])
-def test_a_line_that_could_be_a_setting_is_never_taken_for_a_title(tmp_path, title, line):
-    (tmp_path / "rig.toml").write_text(f"{title}{line}\n{HAND}")
+def test_a_line_that_could_be_a_setting_is_never_taken_for_a_title(rig_of, title, line):
     with pytest.raises(MyoloopError, match=f"line {1 + bool(title)}, .* is not valid TOML"):
-        read_rig(tmp_path / "rig.toml")
+        rig_of(f"{title}{line}\n{HAND}")
 
 
 @pytest.mark.parametrize(
@@ -228,7 +227,6 @@ def test_a_title_still_opens(tmp_path, title):
     assert "answers on sim" in done.out
 
 
-def test_a_comma_that_may_group_digits_is_refused_at_its_line(tmp_path):
-    (tmp_path / "rig.toml").write_text(TYPED_RIG.replace("0.7", "1,000"))
+def test_a_comma_that_may_group_digits_is_refused_at_its_line(rig_of):
     with pytest.raises(MyoloopError, match="line 7, 'speed = 1,000"):
-        read_rig(tmp_path / "rig.toml")
+        rig_of(TYPED_RIG.replace("0.7", "1,000"))

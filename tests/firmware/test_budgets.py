@@ -111,10 +111,8 @@ def session(request, images, tmp_path_factory):
 
 
 def stack_bytes(counts):
-    deepest_tick, deepest_main = (
-        max(c.tick_stack_bytes for c in counts),
-        max(c.main_stack_bytes for c in counts),
-    )
+    deepest_tick = max(c.tick_stack_bytes for c in counts)
+    deepest_main = max(c.main_stack_bytes for c in counts)
     return deepest_main + deepest_tick + INTERRUPT_STACK_BYTES
 
 

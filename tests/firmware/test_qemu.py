@@ -22,7 +22,7 @@ from myoloop._training.settings import Settings
 from myoloop._training.training import untrained_for
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
-from support.command import myoloop, refusal
+from support.command import myoloop, refusal, success
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_trial
 from support.synthetic import train_in, trained
 
@@ -90,11 +90,11 @@ def test_the_tools_work_on_its_port_in_real_time(images, tmp_path, monkeypatch):
     quick = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
     with served(images / "qemu.elf") as port:
         assert "stores: nothing" in myoloop("doctor", "--device", port).out
-        assert myoloop("flash", "fitting.myo", "--device", port).status == 0
-        assert myoloop("calibrate", "-o", "board.myo", "--device", port, *quick).status == 0
-    assert myoloop("calibrate", "-o", "host.myo", *quick).status == 0
+        success("flash", "fitting.myo", "--device", port)
+        success("calibrate", "-o", "board.myo", "--device", port, *quick)
+    success("calibrate", "-o", "host.myo", *quick)
     with served(images / "qemu.elf") as port:
-        assert myoloop("pull", "-o", "pulled.myo", "--device", port).status == 0
+        success("pull", "-o", "pulled.myo", "--device", port)
         report = myoloop("doctor", "--device", port).out
         assert "no sensor of its own" in refusal(
             "calibrate", "--emg", "device", "-o", "x.myo", "--device", port

@@ -86,10 +86,10 @@ def test_a_test_gets_only_takes_that_no_calibration_gets():
             wearer.cue(name)
             calibrating += amplitudes(wearer)
         calibrating += amplitudes(wearer, scene(1, 0.5, 1, is_test=False))
-    for cued in range(1, 7):
-        testing += amplitudes(wearer, replace(scene(0.8, 0.3, 0.8), number=cued))
-        testing += amplitudes(wearer, replace(scene(0, 0.5), number=cued))
-        testing += amplitudes(wearer, replace(scene(0, 0.6), number=cued))
+    for number in range(1, 7):
+        testing += amplitudes(wearer, replace(scene(0.8, 0.3, 0.8), number=number))
+        testing += amplitudes(wearer, replace(scene(0, 0.5), number=number))
+        testing += amplitudes(wearer, replace(scene(0, 0.6), number=number))
     assert np.array_equal(calibrating > 1e-4, [[1, 1, 1, 0, 0]] * 4)
     assert np.array_equal(testing > 1e-4, [[0, 0, 0, 1, 1]] * 4)
 

@@ -21,11 +21,8 @@ def test_amplitude_follows_effort_and_each_movement_has_its_own_place():
     assert amplitudes("close", 0.5).max() / amplitudes("close", 1).max() == pytest.approx(
         0.5, abs=0.03
     )
-    assert [amplitudes(movement, 1).argmax() for movement in ("flexion", "close", "extension")] == [
-        0,
-        2,
-        4,
-    ]
+    places = [amplitudes(movement, 1).argmax() for movement in ("flexion", "close", "extension")]
+    assert places == [0, 2, 4]
 
 
 def test_emg_is_band_limited_and_rest_shows_the_hum():

@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import sys
 import threading
 from pathlib import Path
 
@@ -15,11 +14,12 @@ from myoloop._device.platforms.host import HostDevice
 from myoloop._session.wearing import persistence
 from myoloop._session.wearing.persistence import KeptFolder
 from support.command import myoloop, refusal
+from support.needs import needs_linux
 from support.pi_bench import Bench
 from support.synthetic import trained
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 FOLDER = Path("own")
 BRIEFLY = ("--emg", "sim", "--hand", "sim", "--seconds", 0.01, "--keep", FOLDER)
 

@@ -16,11 +16,12 @@ from myoloop_sim.hands import AbilityHand, PtyServer
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.command import refusal
+from support.needs import needs_linux
 from support.pi_bench import PINS, WIRING, Bench
 from support.synthetic import trained
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 
 
 def lengths_on(levels):

@@ -9,13 +9,11 @@ import sys
 from itertools import takewhile
 from pathlib import Path
 
-import pytest
-
 from myoloop._device._native import lib
-from support.needs import ROOT
+from support.needs import ROOT, needs_linux
 from support.pi_bench import WIRING
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 PI = ROOT / "hw/raspberry_pi"
 
 

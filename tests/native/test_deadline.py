@@ -1,21 +1,15 @@
-import sys
-
-import pytest
-
 from myoloop._device._native import ffi, lib
+from support.needs import needs_linux
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 MS = 1_000_000
 
 
 def test_lateness_does_not_shift_later_deadlines():
     schedule = ffi.new("ml_schedule *", {"deadline_ns": 10 * MS})
     wakeups = [lib.ml_schedule_wake(schedule, now) for now in (13 * MS, 20 * MS, 39 * MS)]
-    assert [(w.tick, w.lateness_us, w.missed_ticks) for w in wakeups] == [
-        (0, 3000, 0),
-        (1, 0, 0),
-        (2, 9000, 0),
-    ]
+    found = [(w.tick, w.lateness_us, w.missed_ticks) for w in wakeups]
+    assert found == [(0, 3000, 0), (1, 0, 0), (2, 9000, 0)]
     assert schedule.deadline_ns == 40 * MS
 
 

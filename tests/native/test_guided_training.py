@@ -153,7 +153,7 @@ BAD_ATTEMPTS = {
         lambda w: setattr(w, "answer", lambda seen: seen if seen == "rest" else "close"),
         "unreliable",
     ),
-    "slips in the last lap": (slip_in_the_last_round, "unreliable"),
+    "slips in the last round": (slip_in_the_last_round, "unreliable"),
     "loses the sensor": (stop_sensing, "no_signal"),
     "loses the wrist": (pull_a_cable, "port_not_ready"),
     "has worn flash": (lambda w: w.flash.worn_out.update(range(60_000, 60_100)), "flash_failed"),
@@ -304,12 +304,8 @@ def test_a_second_hold_counts_out_its_choices():
     assert len(beeps(wearer.sounds)) == 1
     wearer.sounds.clear()
     wearer.press(9.5)
-    assert [len(beeps(wearer.sounds[200 * n - 5 : 200 * n + 150])) for n in (1, 2, 3, 4)] == [
-        2,
-        3,
-        4,
-        1,
-    ]
+    counts = [len(beeps(wearer.sounds[200 * n - 5 : 200 * n + 150])) for n in (1, 2, 3, 4)]
+    assert counts == [2, 3, 4, 1]
 
 
 def test_the_button_restores_the_fitting_even_with_a_full_hand_and_a_low_battery():
@@ -325,7 +321,5 @@ def test_the_button_restores_the_fitting_even_with_a_full_hand_and_a_low_battery
     wearer.ask("restore")
     assert (wearer.finish(), wearer.status.pause) == ("ok", "off")
     assert has_kept_the_old(wearer)
-    assert (wearer.device.download(PREVIOUS), wearer.hand.joints[0].squeeze > 0) == (
-        refreshed,
-        True,
-    )
+    assert wearer.device.download(PREVIOUS) == refreshed
+    assert wearer.hand.joints[0].squeeze > 0

@@ -62,10 +62,8 @@ def test_learning_does_not_depend_on_the_blocks_or_on_being_read_back(method):
 
 
 def test_the_joints_keep_following_while_a_target_is_cued():
-    device, counts = (
-        VirtualDevice(trained("adaptive")),
-        setup_of(trained()).counts(performance("close")),
-    )
+    device = VirtualDevice(trained("adaptive"))
+    counts = setup_of(trained()).counts(performance("close"))
     device.cue(CLOSE, range(300))
     for start in range(0, 296, 8):
         device.feed(start, counts[start : start + 8])
@@ -77,10 +75,8 @@ def test_the_joints_keep_following_while_a_target_is_cued():
 
 
 def test_windows_wait_for_a_slow_job_and_then_are_passed_over():
-    device, counts = (
-        VirtualDevice(trained("adaptive")),
-        setup_of(trained()).counts(performance("close")),
-    )
+    device = VirtualDevice(trained("adaptive"))
+    counts = setup_of(trained()).counts(performance("close"))
     device.cue(CLOSE, range(300))
     for start in range(0, 296, 8):
         device.feed(start, counts[start : start + 8])
@@ -108,11 +104,7 @@ def test_forgetting_the_adaptation_gives_the_first_calibration_back():
         (lambda: untrained(method="adaptive"), CLOSE, "cannot_learn"),
         (lambda: trained("adaptive"), (0, 1.5), "bad_message"),
         (lambda: trained("adaptive"), (0, 0, 1), "not_recorded"),
-        (
-            lambda: trained("adaptive", movements=("rest", "close")),
-            (-1,),
-            "not_recorded",
-        ),
+        (lambda: trained("adaptive", movements=("rest", "close")), (-1,), "not_recorded"),
     ],
 )
 def test_a_cue_that_cannot_be_learnt_is_refused(calibration, target, error):

@@ -95,11 +95,9 @@ def test_learning_while_decoding_matches_float64_at_every_update(options, refere
     calibration = myoloop.train(takes(5, SINGLES), 200, **options)
     expected = reference(methods.Training(windows_by_label(calibration, takes(5, SINGLES))))
     holds = [kanoga_trial(5, movement, 1)[400:696] for movement in MOVEMENTS[8:]]
-    windows, decoder, worst = (
-        methods.moments(np.concatenate(holds)),
-        myoloop.Decoder(calibration, supervised=False),
-        0,
-    )
+    windows = methods.moments(np.concatenate(holds))
+    decoder = myoloop.Decoder(calibration, supervised=False)
+    worst = 0
     for place, (movement, hold) in enumerate(zip(MOVEMENTS[8:], holds, strict=True)):
         found = decoder.push(hold, target=movement).raw[-33:]
         for raw, window in zip(found, windows[37 * place : 37 * place + 33], strict=True):

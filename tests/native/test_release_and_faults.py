@@ -12,6 +12,7 @@ from myoloop_sim.hands import feetech_servo
 from myoloop_sim.hands.dynamixel_servo import Register
 from myoloop_sim.prosthesis import Prosthesis
 from support.arm import Arm
+from support.board import run_ticks
 from support.goals import commanded_goals
 from support.synthetic import trained, untrained
 
@@ -103,8 +104,7 @@ def restarted(arm):
     device = Prosthesis([arm.hand, arm.wrist])
     device.ticks = arm.device.ticks + 20
     device.set_rig(arm.rig.for_device())
-    for _ in range(100):
-        device.tick()
+    run_ticks(device, 100)
     return device
 
 
@@ -115,8 +115,7 @@ def test_a_release_opens_the_sound_servo_of_a_hand_whose_other_is_dead_since_a_r
     arm.hand.unplugged.add(2)
     device = restarted(arm)
     device.press("release", 1)
-    for _ in range(100):
-        device.tick()
+    run_ticks(device, 100)
     assert arm.hand.angles_deg[0] == 0
 
 
@@ -209,10 +208,8 @@ def test_a_servo_that_shut_down_is_rebooted_only_when_it_is_cool_and_the_wearer_
     arm.perform("rest", 0.5)
     servo[Register.TEMPERATURE] = 50
     arm.perform("rest", 5)
-    assert (arm.reason, sorted(arm.faults())) == (
-        "wrist_offline",
-        [(1, "overheated"), (1, "shut_down")],
-    )
+    assert arm.reason == "wrist_offline"
+    assert sorted(arm.faults()) == [(1, "overheated"), (1, "shut_down")]
     assert (packets.REBOOT, 1) not in instructions_to(arm, 1)
     arm.press(lib.ML_BUTTON_MODE)
     arm.perform("rest", 1)

@@ -8,7 +8,7 @@ from myoloop._training.settings import Method, Settings
 from myoloop._training.training import untrained_for
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Wearer
-from support.board import calibrated
+from support.board import calibrated, run_ticks
 from support.synthetic import performance, takes_of, train_in, trained
 
 
@@ -32,8 +32,7 @@ def test_old_intent_moves_nothing_when_a_clients_pause_ends():
     device = calibrated()
     with device.paused():
         device.send_samples(0, setup_of(trained()).counts(performance("close")))
-        for _ in range(20):
-            device.tick()
+        run_ticks(device, 20)
     device.tick()
     assert device.status().reason == "no_samples"
 

@@ -17,6 +17,7 @@ from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Anatomy, Wearer
+from support.board import run_ticks
 from support.needs import ROOT
 from support.synthetic import takes_of, trained
 
@@ -34,8 +35,7 @@ def small(number):
 def boot(flash, *limbs, **platform):
     flash.restore_power()
     device = Prosthesis(limbs, flash, memory_bytes=20_000, **platform)
-    for _ in range(12):  # by when a hand has answered, or is known to be absent
-        device.tick()
+    run_ticks(device, 12)  # by when a hand has answered, or is known to be absent
     return device
 
 
@@ -220,8 +220,7 @@ def test_a_worn_cell_fails_a_save_which_then_succeeds_elsewhere():
 def test_an_abandoned_upload_gives_way_to_what_is_stored():
     device = boot(flash_after(1))
     device.request(lib.ML_MSG_UPLOAD, pack("ml_msg_upload", total=2000) + bytes(small(1))[:100])
-    for _ in range(305):
-        device.tick()
+    run_ticks(device, 305)
     assert device.download() == small(0)
 
 
@@ -231,12 +230,9 @@ def test_a_client_that_dies_while_calibrating_leaves_a_device_that_works(pause):
     device.pause(pause)
     device.upload(with_method(small(1), Method("ridge")))
     device.open_take((1,), range(10**6))
-    for _ in range(1005):
-        device.tick()
-    assert (device.download(), device.status().pause) == (
-        small(0),
-        pause if pause == "on" else "off",
-    )
+    run_ticks(device, 1005)
+    assert device.download() == small(0)
+    assert device.status().pause == (pause if pause == "on" else "off")
 
 
 def test_flash_of_a_newer_version_is_left_alone():

@@ -77,10 +77,8 @@ def test_filters_hide_no_fault(fault, rate_hz):
 
 
 def test_sway_that_a_band_pass_removes_is_no_fault_unless_it_is_all_there_is():
-    calibration, samples = (
-        trained("synergy", rate_hz=1000),
-        performance("rest", seconds=4, rate_hz=1000),
-    )
+    calibration = trained("synergy", rate_hz=1000)
+    samples = performance("rest", seconds=4, rate_hz=1000)
     sway = 600 * np.sin(2 * np.pi * 2 * np.arange(len(samples)) / 1000)
     samples[:, 1] += sway
     decided = myoloop.decode(calibration, samples)

@@ -66,10 +66,8 @@ def test_envelope_electrodes_are_decoded_even_if_they_rest_at_zero():
     calibration = myoloop.train(
         [myoloop.Take(t.movement, electrodes(t.samples), 1) for t in raw], 100
     )
-    assert (calibration.preset, image_of(calibration).records[0].mean_amplitudes.max()) == (
-        "envelope",
-        pytest.approx(0, abs=1),
-    )
+    assert calibration.preset == "envelope"
+    assert image_of(calibration).records[0].mean_amplitudes.max() == pytest.approx(0, abs=1)
     assert right_share(calibration, (*MOVEMENTS, "flexion+close"), electrodes, rate_hz=1000) > 0.95
 
 

@@ -71,7 +71,7 @@ def test_duplicate_dead_and_lopsided_channels_still_match_float64():
     assert distance_from_float64(takes, spoil(performance("close", "open")), 200, "myo") < 0.002
 
 
-def test_the_exemplars_is_spread_evenly_over_every_window():
+def test_the_exemplars_are_spread_evenly_over_every_window():
     swell = np.repeat(np.arange(1000, 2000), 8)[:, None] * [1.0]
     takes = [myoloop.Take("close", swell), myoloop.Take("rest", swell[:80] / 100)]
     calibration = myoloop.train(takes, 200, preset="myo")
@@ -91,12 +91,7 @@ def device_shown(*labels):
 
 
 @pytest.mark.parametrize(
-    ("labels", "error"),
-    [
-        ((), "no_rest"),
-        ((CLOSE,), "no_rest"),
-        ((REST,), "no_movement"),
-    ],
+    ("labels", "error"), [((), "no_rest"), ((CLOSE,), "no_rest"), ((REST,), "no_movement")]
 )
 def test_too_few_takes_are_refused_and_kept(labels, error):
     device = device_shown(*labels)

@@ -12,6 +12,11 @@ def calibrated(*limbs, **platform):
     return device
 
 
+def run_ticks(device, count):
+    for _ in range(count):
+        device.tick()
+
+
 def served(device, wearer=None):
     """Leave its block before asking the device anything directly."""
     return PtyServer(ServedProsthesis(device, wearer, speed=10))

@@ -28,6 +28,13 @@ def myoloop(*arguments):
     return Outcome(status, out.getvalue(), err.getvalue())
 
 
+def success(*arguments):
+    """The outcome of a command that must succeed."""
+    done = myoloop(*arguments)
+    assert done.status == 0, done.err
+    return done
+
+
 def started(arguments, **options):
     """In a process of its own, which heeds Ctrl-C even if the tests run as a background job."""
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)

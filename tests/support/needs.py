@@ -3,11 +3,13 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="the host platform needs Linux")
 
 
 def need_data(name):

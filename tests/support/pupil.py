@@ -12,6 +12,7 @@ from myoloop_sim.flash import SECTOR_BYTES, Flash
 from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
+from support.board import run_ticks
 
 DOFS = ("flexion", "rotation", "grasp")
 SECOND_HOLD_S = {"refresh": 2.5, "calibrate": 4.5, "restore": 6.5}
@@ -51,8 +52,7 @@ class Pupil:
             [self.hand, self.wrist], self.flash, first_tick=-ticks, **self._platform
         )
         self.device.ticks = ticks
-        for _ in range(30):
-            self.device.tick()
+        run_ticks(self.device, 30)
 
     @property
     def status(self):

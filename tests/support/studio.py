@@ -46,10 +46,8 @@ class Desk:
         chosen = plan(
             **(options if "paper" in options else options | {"file": folder / "plan.toml"})
         )
-        self.device, self.source = (
-            device or roomy_device(),
-            source or open_source("sim:speed=1e6"),
-        )
+        self.device = device or roomy_device()
+        self.source = source or open_source("sim:speed=1e6")
         platform = Platform(self.device, "a test's", is_worn=device is not None)
         tuner = Tuner(platform, read_rig(rig_file), rig_file, is_papers=chosen.paper is not None)
         records = Records(folder / "fittings", "", "sim", True, "right")

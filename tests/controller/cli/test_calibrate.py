@@ -7,7 +7,7 @@ from myoloop._training.settings import Settings
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.board import calibrated, served
-from support.command import myoloop, refusal, write_recording
+from support.command import myoloop, refusal, success, write_recording
 from support.synthetic import performance, trained
 
 QUICK = ("--emg", "sim:speed=1e6", "--movements", "close,flexion", "--repetitions", 1)
@@ -36,14 +36,14 @@ def test_a_terminal_shows_the_level(monkeypatch):
 
 def test_a_device_on_a_port_trains_the_same_calibration():
     with served(device := calibrated()) as board:
-        assert myoloop("calibrate", "-o", "there.myo", "--device", board.port, *QUICK).status == 0
-    assert myoloop("calibrate", "-o", "here.myo", *QUICK).status == 0
+        success("calibrate", "-o", "there.myo", "--device", board.port, *QUICK)
+    success("calibrate", "-o", "here.myo", *QUICK)
     assert load("there.myo") == load("here.myo") == device.download()
 
 
 def test_declared_dofs_are_cued_by_default():
     flags = ("--emg", "sim:speed=1e6", "--repetitions", 1, "--dof", "index")
-    assert myoloop("calibrate", "-o", "new.myo", *flags).status == 0
+    success("calibrate", "-o", "new.myo", *flags)
     assert load("new.myo").dofs == ("flexion", "rotation", "grasp", "index")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from myoloop import decode
-from support.command import myoloop, refusal, write_recording
+from support.command import myoloop, refusal, started, success, write_recording
 from support.synthetic import performance, trained, untrained
 
 
@@ -73,9 +73,9 @@ def test_a_bad_calibration_is_refused(command, data, expected):
 
 
 def test_an_untrained_calibration_can_be_inspected_but_not_used():
-    untrained().save("blank.myo")
-    assert "untrained" in refusal("decode", "blank.myo", "emg.csv")
-    assert myoloop("inspect", "blank.myo").status == 0
+    untrained().save("untrained.myo")
+    assert "untrained" in refusal("decode", "untrained.myo", "emg.csv")
+    success("inspect", "untrained.myo")
 
 
 def test_inspect_tells_what_was_trained(cal):
@@ -91,8 +91,8 @@ def test_a_file_name_cannot_drive_the_terminal():
 
 def test_a_reader_that_leaves_early_causes_no_traceback(cal):
     write_recording("long.csv", performance("close", seconds=300))
-    command = [sys.executable, "-m", "myoloop", "decode", cal, "long.csv"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    command = ["decode", cal, "long.csv"]
+    with started(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == b""

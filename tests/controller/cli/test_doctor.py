@@ -1,4 +1,3 @@
-import sys
 import time
 from types import SimpleNamespace
 
@@ -26,11 +25,11 @@ from myoloop_sim.wearer import Anatomy
 from support.board import calibrated, served
 from support.command import myoloop, refusal, write_recording
 from support.goals import commanded_goals
-from support.needs import ROOT
+from support.needs import ROOT, needs_linux
 from support.synthetic import performance
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 
 
 @pytest.fixture(autouse=True)
@@ -170,20 +169,16 @@ def test_a_jog_moves_each_joint_a_little_and_back_and_notices_one_that_is_stuck(
 
 
 def test_a_device_is_checked_and_jogged_through_its_link():
-    device, wearer = (
-        calibrated(AbilityHand(), flash=Flash(), sensor=Anatomy()),
-        LiveWearer(Anatomy()),
-    )
+    device = calibrated(AbilityHand(), flash=Flash(), sensor=Anatomy())
+    wearer = LiveWearer(Anatomy())
     device.set_rig(Rig().on_board(["grasp"]).for_device())
     wearer.cue("rest")
     with served(device, wearer) as server:
         wait_until(lambda: device.ticks > 50)
         status, lines = doctor("--device", server.port, "--jog")
-        assert (
-            status,
-            has(lines, "ok channels healthy: all 8"),
-            has(lines, "ok hand joint 6 moved"),
-        ) == (0, True, True)
+        assert status == 0
+        assert has(lines, "ok channels healthy: all 8")
+        assert has(lines, "ok hand joint 6 moved")
         device.cables[0].carries_replies, start = False, device.ticks
         wait_until(lambda: device.ticks > start + 20)
         assert has(doctor("--device", server.port)[1], "PROBLEM hand does not answer: check")

@@ -12,7 +12,7 @@ from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
 from myoloop._evaluation.study import SIGMA_GRID
 from myoloop_sim.wearer import Anatomy, Wearer
-from support.command import myoloop, refusal, write_manifest
+from support.command import myoloop, refusal, success, write_manifest
 from support.data import flexemg_trial
 from support.needs import need_data
 from support.synthetic import MOVEMENTS, takes_of
@@ -22,8 +22,7 @@ WITH_PAIRS = (*MOVEMENTS, "flexion+close", "extension+open")
 
 
 def evaluate(*arguments, rate_hz=200):
-    done = myoloop("evaluate", *arguments, "--rate", rate_hz, "--csv", "scores.csv")
-    assert done.status == 0, done.err
+    done = success("evaluate", *arguments, "--rate", rate_hz, "--csv", "scores.csv")
     with Path("scores.csv").open(newline="") as file:
         return done, list(csv.DictReader(file))
 
@@ -108,8 +107,7 @@ def test_the_search_finds_the_channels_that_matter_and_they_can_be_worn():
     myoloop("train", "takes.csv", "--rate", 200, "-o", "few.myo", "--channels", chosen["best 4"])
     assert load("few.myo").used_channels == tuple(sorted(picks["best 4"]))
     assert "-1.0000" in myoloop("decode", "few.myo", "take2.csv").out
-    worn = myoloop("run", "few.myo", "--emg", "file:take1.csv", "--hand", "sim", "--seconds", 0.3)
-    assert worn.status == 0
+    success("run", "few.myo", "--emg", "file:take1.csv", "--hand", "sim", "--seconds", 0.3)
 
 
 def test_channels_are_selected_on_real_high_density_recordings():

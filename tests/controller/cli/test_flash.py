@@ -3,7 +3,6 @@
 import re
 import signal
 import subprocess
-import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.prosthesis import Prosthesis
 from myoloop_sim.wearer import Anatomy
 from support.board import served
-from support.command import myoloop, refusal
+from support.command import myoloop, refusal, started, success
 from support.needs import ROOT
 from support.synthetic import trained
 
@@ -27,14 +26,13 @@ def board(flash=None, **platform):
 
 
 def pulled(port, *flags):
-    assert myoloop("pull", "-o", "pulled.myo", "--device", port, *flags).status == 0
+    success("pull", "-o", "pulled.myo", "--device", port, *flags)
     return Path("pulled.myo").read_bytes()
 
 
 @contextmanager
 def simulator():
-    command = [sys.executable, "-m", "myoloop", "sim", "--flash", "device.flash"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with started(["sim", "--flash", "device.flash"], stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process.stdout.readline().strip()
         finally:
@@ -54,34 +52,27 @@ def test_a_simulated_device_keeps_its_flash_through_a_kill(cal):
 def test_what_the_device_trained_is_stored_and_pulled_byte_for_byte_and_can_be_undone(cal):
     with served(board(flash := Flash())) as server:
         port = server.port
-        assert myoloop("flash", cal, "--device", port).status == 0
+        success("flash", cal, "--device", port)
         for name, seed in (("first.myo", 1), ("second.myo", 2)):
-            assert (
-                myoloop("calibrate", "-o", name, "--device", port, "--seed", seed, *QUICK).status
-                == 0
-            )
+            success("calibrate", "-o", name, "--device", port, "--seed", seed, *QUICK)
             assert pulled(port) == pulled(port, "--stored", "current") == Path(name).read_bytes()
-        assert myoloop("restore", "previous", "--device", port).status == 0
+        success("restore", "previous", "--device", port)
         assert pulled(port) == Path("first.myo").read_bytes()
-        assert myoloop("restore", "fitting", "--device", port).status == 0
+        success("restore", "fitting", "--device", port)
     again = board(flash)
-    assert (again.download(), again.download("previous")) == (
-        load(cal),
-        load("first.myo"),
-    )
+    assert again.download() == load(cal)
+    assert again.download("previous") == load("first.myo")
 
 
 def test_the_rig_and_tuning_are_stored_and_kept_by_later_calibrations(cal):
     with served(device := board(flash := Flash())) as server:
         rig = ROOT / "rigs/servo-hand-and-wrist.toml"
-        assert myoloop("flash", cal, "--device", server.port, "--rig", rig).status == 0
+        success("flash", cal, "--device", server.port, "--rig", rig)
         assert "rig" not in myoloop("flash", cal, "--device", server.port).err
     assert device.status().pause == "off"
     again = board(flash)
-    assert (again.rig()._struct.grip_current_ma, again.tuning().by_dof["grasp"].negative.gain) == (
-        800,
-        1.5,
-    )
+    assert again.rig()._struct.grip_current_ma == 800
+    assert again.tuning().by_dof["grasp"].negative.gain == 1.5
 
 
 @pytest.mark.parametrize(
@@ -120,7 +111,7 @@ def test_a_calibration_that_does_not_fit_is_refused_naming_both_sides(
     trained("synergy" if options.get("channels") == 32 else "ridge", **options).save("other.myo")
     flash = Flash(bytearray(b"\xff" * 2 * 90 * 1024))
     with served(board(flash, memory_bytes=60 * 1024, **platform)) as server:
-        assert myoloop("flash", cal, "--device", server.port).status == 0
+        success("flash", cal, "--device", server.port)
         assert re.search(expected, refusal("flash", "other.myo", "--device", server.port))
         assert pulled(server.port) == cal.read_bytes()
 
@@ -128,7 +119,7 @@ def test_a_calibration_that_does_not_fit_is_refused_naming_both_sides(
 def test_a_failed_write_leaves_the_old_calibration_in_use(cal):
     trained("synergy").save("other.myo")
     with served(board(flash := Flash())) as server:
-        assert myoloop("flash", cal, "--device", server.port).status == 0
+        success("flash", cal, "--device", server.port)
         flash.worn_out.update(range(30_000, 40_000))
         assert "could not write its flash" in refusal("flash", "other.myo", "--device", server.port)
         assert pulled(server.port) == cal.read_bytes()
@@ -155,7 +146,7 @@ def test_control_reaches_the_device_and_history_tells_of_it(cal):
     with served(device := board()) as server:
         myoloop("flash", cal, "--device", server.port)
         for action in ("Pinch", "pause", "release"):
-            assert myoloop("control", action, "--device", server.port).status == 0
+            success("control", action, "--device", server.port)
         history = myoloop("history", "--device", server.port).out
     assert all(
         text in history for text in ("grip changes      1", "grip: pinch", "wrote its flash")

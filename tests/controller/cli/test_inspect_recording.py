@@ -7,7 +7,7 @@ from matplotlib.image import imread
 
 from myoloop._io.recordings import open_recording
 from myoloop._session.survey.levels import Levels, Losses
-from support.command import myoloop, refusal, write_manifest, write_recording
+from support.command import myoloop, refusal, success, write_manifest, write_recording
 from support.files import session, table
 
 NOISE = np.random.default_rng(1).normal(0, 10, (4000, 7)).round()
@@ -15,8 +15,7 @@ NOISE = np.random.default_rng(1).normal(0, 10, (4000, 7)).round()
 
 def shown(*arguments):
     """The facts, and the cells of each row below them."""
-    done = myoloop("inspect", *arguments)
-    assert done.status == 0, done.err
+    done = success("inspect", *arguments)
     facts, rows = done.out.split("\n\n")[:2]
     cells = [re.split(r"\s\s+", row.strip()) for row in rows.splitlines()[1:]]
     return {line[:12].strip(): line[12:] for line in facts.splitlines()}, cells

@@ -14,7 +14,7 @@ from myoloop._io.sources.registry import open_source
 from myoloop._training.settings import Method, Settings
 from myoloop._training.untrained import Signal, untrained_calibration
 from myoloop_sim.wearer import Wearer
-from support.command import myoloop, refusal, write_manifest, write_recording
+from support.command import myoloop, refusal, success, write_manifest, write_recording
 from support.files import session, table
 from support.synthetic import MOVEMENTS, takes_of, train_in
 
@@ -28,8 +28,7 @@ RIDGE = ("--method", "ridge", "-o", "new.myo")
 
 
 def train(*arguments):
-    done = myoloop("train", *arguments, *RIDGE)
-    assert done.status == 0, done.err
+    done = success("train", *arguments, *RIDGE)
     return api.load("new.myo"), done.err
 
 
@@ -182,7 +181,7 @@ def test_the_file_source_takes_a_variable_and_columns():
 
 def test_update_and_evaluate_take_labelled_recordings(cal):
     np.savez("session.npz", emg=SAMPLES, fs=200, labels=LABELS)
-    assert myoloop("update", cal, "session.npz", "-o", "new.myo").status == 0
+    success("update", cal, "session.npz", "-o", "new.myo")
     assert api.load("new.myo") == api.update(api.load(cal), session_takes(0.3, 1.7))
     done = myoloop("evaluate", write_session(CODES), "--rate=200", "--map", MAP, "--methods=ridge")
     assert "| ridge  | single" in done.out
@@ -212,7 +211,7 @@ def test_mistakes_get_one_sentence(flags, expected):
 
 
 @pytest.mark.parametrize(
-    ("name", "default"),
+    ("name", "standard"),
     [
         ("Wrist Flexion", "flexion"),
         ("Hand_Close", "close"),
@@ -223,5 +222,5 @@ def test_mistakes_get_one_sentence(flags, expected):
         ("waveOut", "extension"),
     ],
 )
-def test_ordinary_names_are_understood(name, default):
-    assert parse_movement(name, STANDARD_DOFS) == parse_movement(default, STANDARD_DOFS)
+def test_ordinary_names_are_understood(name, standard):
+    assert parse_movement(name, STANDARD_DOFS) == parse_movement(standard, STANDARD_DOFS)

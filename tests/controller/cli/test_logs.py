@@ -2,8 +2,6 @@ import csv
 import io
 import os
 import signal
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -14,12 +12,12 @@ from myoloop._device.logs import format as log_format
 from myoloop._device.logs.writer import LogWriter
 from myoloop._device.platforms.host import HostDevice
 from myoloop_sim.hands import serve_ability
-from support.command import myoloop, refusal, write_recording
-from support.needs import ROOT
+from support.command import myoloop, refusal, started, write_recording
+from support.needs import ROOT, needs_linux
 from support.synthetic import performance, trained
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 STORED = ROOT / "tests/formats/wearing-v1.myolog"
 SAME = "every byte to the joints is as it was logged"
 
@@ -47,8 +45,7 @@ def test_a_wearing_with_a_retraining_in_it_replays_to_the_bytes_that_the_hand_go
 
 def test_a_log_is_readable_after_a_kill(cal):
     Path("logs").mkdir()
-    command = [sys.executable, "-m", "myoloop", "run", cal, "--emg", "sim", "--hand", "sim"]
-    with subprocess.Popen([*command, "--log", "logs"]) as process:
+    with started(["run", cal, "--emg", "sim", "--hand", "sim", "--log", "logs"]) as process:
         try:
             start_bytes = len(log_format.start(trained(), trained()))
             wait_until(

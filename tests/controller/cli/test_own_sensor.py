@@ -11,7 +11,8 @@ from myoloop_sim.prosthesis import Prosthesis, emulators_of
 from myoloop_sim.serving import ServedProsthesis
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
-from support.command import myoloop, refusal
+from support.board import run_ticks
+from support.command import myoloop, refusal, success
 from support.pupil import default_untrained
 
 
@@ -31,12 +32,7 @@ def test_calibrate_cues_the_wearer_and_reads_the_devices_electrodes(monkeypatch)
     monkeypatch.setattr(DeviceSensor, "cue", lambda _, movement: wearer.cue(movement))
     flags = ("--movements", "close,open", "--repetitions", 1, "--preset", "myo")
     with worn(device, wearer, speed=5) as server:
-        assert (
-            myoloop(
-                "calibrate", "--emg", "device", "--device", server.port, "-o", "own.myo", *flags
-            ).status
-            == 0
-        )
+        success("calibrate", "--emg", "device", "--device", server.port, "-o", "own.myo", *flags)
     made = load("own.myo")
     assert device.download("current") == made
     assert min(score.right_share for score in made.verdict.scores) > 0.9
@@ -49,7 +45,7 @@ def test_doctor_listens_to_a_device_that_has_no_calibration():
     assert "healthy: all 8" in report
 
 
-def test_control_has_the_device_guidance_its_wearer_and_tells_each_step():
+def test_control_has_the_device_guide_its_wearer_and_tells_each_step():
     device = new_device()
     with worn(device, LiveWearer(Anatomy())) as server:
         assert "has no calibration" in refusal("control", "refresh", "--device", server.port)
@@ -82,8 +78,7 @@ def test_each_sensed_row_comes_once_and_a_dropped_one_as_lost():
 def test_the_samples_stop_when_the_client_has_gone():
     device = new_device()
     device.subscribe(samples=True)
-    for _ in range(1001):
-        device.tick()
+    run_ticks(device, 1001)
     device.sense(np.ones((10, 8)))
     device.status()
     assert not device.sensed

@@ -17,7 +17,7 @@ from myoloop_sim.sensors import amplifiers
 from myoloop_sim.sensors.loopback import HOST, calling, free_port, listening
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
-from support.command import myoloop, refusal, started
+from support.command import myoloop, refusal, started, success
 from support.needs import need_tool
 from support.sensors import lost_in, numbered, numbering
 from support.synthetic import trained
@@ -39,16 +39,16 @@ def test_cued_takes_are_listed_and_train():
     done = myoloop("record", "-o", "takes", *QUICK[:-1], 2)
     assert (done.status, done.out) == (0, "")
     assert movements_in("takes") == ["rest", "close", "flexion"] * 2
-    assert myoloop("train", "takes/manifest.csv", "-o", "new.myo").status == 0
+    success("train", "takes/manifest.csv", "-o", "new.myo")
     assert load("new.myo").dofs == ("flexion", "grasp")
 
 
 def test_calibrate_keeps_its_takes_which_train_the_same_again_and_any_other_method():
-    assert myoloop("calibrate", "-o", "new.myo", *QUICK).status == 0
+    success("calibrate", "-o", "new.myo", *QUICK)
     (manifest,) = Path("new-takes").glob("*/manifest.csv")
-    assert myoloop("train", manifest, "-o", "again.myo").status == 0
+    success("train", manifest, "-o", "again.myo")
     assert load("again.myo") == load("new.myo")
-    assert myoloop("train", manifest, "-o", "other.myo", "--method", "ridge").status == 0
+    success("train", manifest, "-o", "other.myo", "--method", "ridge")
 
 
 def test_a_chosen_preset_is_kept_with_the_samples():
@@ -62,9 +62,9 @@ def test_a_chosen_preset_is_kept_with_the_samples():
 
 def test_each_fitting_has_a_folder_of_its_own_unless_none_is_wanted(cal):
     for flags in ((), (), ("--no-takes",)):
-        assert myoloop("calibrate", "-o", "new.myo", *QUICK, *flags).status == 0
+        success("calibrate", "-o", "new.myo", *QUICK, *flags)
     assert len(list(Path("new-takes").iterdir())) == 2
-    assert myoloop("update", cal, "-o", cal, *FAST, "--add", "close", "--takes", "t").status == 0
+    success("update", cal, "-o", cal, *FAST, "--add", "close", "--takes", "t")
     assert movements_in("t") == ["rest", "close"]
 
 
@@ -82,7 +82,7 @@ def test_a_free_recording_has_each_sample_of_an_amplifier_and_its_losses():
 
 
 def test_a_free_recording_can_be_one_take():
-    assert myoloop("record", "-o", "fist", *FAST, "--seconds", 2, "--label", "Close").status == 0
+    success("record", "-o", "fist", *FAST, "--seconds", 2, "--label", "Close")
     assert (movements_in("fist"), len(samples_in("fist/emg.csv"))) == (["close"], 400)
 
 
@@ -91,21 +91,19 @@ def test_a_wearer_calibrates_and_drives_a_hand_through_an_amplifier(monkeypatch)
     monkeypatch.setattr(Sessantaquattro, "cue", lambda _, movement: wearer.cue(movement))
     emg = ("--emg", f"sessantaquattro:{HOST}:{port},channels=8,rate=500")
     with calling(amplifiers.Sessantaquattro(lambda *_: wearer.next_rows, speed=5), port):
-        done = myoloop("calibrate", "-o", "new.myo", *emg, "--movements", "close", *QUICK[-2:])
-    assert done.status == 0
+        done = success("calibrate", "-o", "new.myo", *emg, "--movements", "close", *QUICK[-2:])
     fist = Wearer(Anatomy(8, 500)).perform("close", 2)
     assert decode(load("new.myo"), fist).intent[-1, 0] > 0.7
     with calling(amplifiers.Sessantaquattro(), port):
-        done = myoloop("run", "new.myo", *emg, "--hand", "sim", "--seconds", 2)
-    assert done.status == 0
+        done = success("run", "new.myo", *emg, "--hand", "sim", "--seconds", 2)
     assert "run" in done.err.split()
 
 
 def test_where_the_front_end_was_a_guess_the_takes_choose_it(monkeypatch):
-    assert myoloop("calibrate", "-o", "right.myo", *QUICK).status == 0
+    success("calibrate", "-o", "right.myo", *QUICK)
     monkeypatch.setattr(LiveWearer, "is_preset_a_guess", True)
     monkeypatch.setattr("myoloop_sim.source.default_raw_preset", lambda _: "myo-filtered")
-    assert myoloop("calibrate", "-o", "guessed.myo", *QUICK).status == 0
+    success("calibrate", "-o", "guessed.myo", *QUICK)
     assert [setup_of(load(name)).band_sections for name in ("guessed.myo", "right.myo")] == [(), ()]
 
 
@@ -133,7 +131,7 @@ def test_the_takes_before_a_kill_are_whole(ending):
         wait_until(lambda: Path("takes/emg.csv").exists() and len(movements_in("takes")) >= 2)
         recorder.send_signal(ending)
     assert 2 <= len(movements_in("takes")) < 21
-    assert myoloop("train", "takes/manifest.csv", "-o", "new.myo").status == 0
+    success("train", "takes/manifest.csv", "-o", "new.myo")
 
 
 @pytest.fixture
@@ -154,7 +152,7 @@ def test_a_full_disk_ends_a_recording_and_keeps_what_was_saved(disk_fills):
     done = myoloop("record", "-o", "takes", *QUICK)
     assert done.status == 1
     assert "Kept 2 takes" in done.err
-    assert myoloop("train", "takes/manifest.csv", "-o", "new.myo").status == 0
+    success("train", "takes/manifest.csv", "-o", "new.myo")
 
 
 def test_a_full_disk_does_not_end_a_fitting(disk_fills):
@@ -201,7 +199,7 @@ def test_an_emulated_sensor_is_served_to_other_commands(kind, monkeypatch):
                 need_tool("dbus-daemon", "dbus-daemon")
                 monkeypatch.setenv(*shlex.split(server.stderr.readline())[-1].split("=", 1))
             emg = server.stdout.readline().strip()
-            assert myoloop("record", "-o", "free.csv", "--emg", emg, "--seconds", 0.1).status == 0
+            success("record", "-o", "free.csv", "--emg", emg, "--seconds", 0.1)
         finally:
             server.send_signal(signal.SIGINT)
     assert (server.returncode, lost_in(samples_in("free.csv"))) == (0, [])

@@ -12,14 +12,14 @@ import pytest
 import serial
 
 from myoloop_sim.hands import AbilityHand, PtyServer, serve_ability, serve_dynamixel
-from support.command import myoloop, refusal, started, write_recording
+from support.command import myoloop, refusal, started, success, write_recording
 from support.data import KANOGA_HOLD_S, KANOGA_SINGLES, kanoga_path, kanoga_trial
 from support.goals import commanded_goals
-from support.needs import ROOT
+from support.needs import ROOT, needs_linux
 from support.synthetic import performance
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 
 
 def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
@@ -29,7 +29,7 @@ def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
         for trial in (1, 2, 3)
     ]
     Path("takes.csv").write_text("\n".join(["file,movement,start_s,end_s", *rows]))
-    assert myoloop("train", "takes.csv", "--rate", 200, "-o", "sub1.myo").status == 0
+    success("train", "takes.csv", "--rate", 200, "-o", "sub1.myo")
     # Three seconds of each held-out trial: its start at rest, the onset, and the hold.
     trials = [
         kanoga_trial(1, movement, 4)[100:700] for movement in ("flexion", "extension", "close")
@@ -38,10 +38,7 @@ def test_real_recordings_close_the_hand_and_turn_the_wrist_each_way():
 
     with serve_ability(record=True) as hand, serve_dynamixel([1, 2], record=True) as wrist:
         ports = ("--hand", f"ability:{hand.port}", "--wrist", f"dynamixel:{wrist.port}")
-        done = myoloop(
-            "run", "sub1.myo", "--emg", "file:held_out.csv", "--mode", "position", *ports
-        )
-    assert done.status == 0
+        success("run", "sub1.myo", "--emg", "file:held_out.csv", "--mode", "position", *ports)
 
     def last_second_of_each_trial(kind, server):
         commands = commanded_goals(kind, server.received)
@@ -115,8 +112,7 @@ def test_the_release_key_works_even_after_ctrl_s_and_a_refresh_waits_for_it(cal)
 def test_a_terminal_shows_intent_joints_and_timing(cal, monkeypatch):
     monkeypatch.setenv("TTY_COMPATIBLE", "1")
     monkeypatch.setenv("TERM", "xterm")
-    done = myoloop("run", cal, "--emg", "sim", "--hand", "sim", "--seconds", 0.3)
-    assert done.status == 0
+    done = success("run", cal, "--emg", "sim", "--hand", "sim", "--seconds", 0.3)
     assert "warning: no joint follows flexion" in done.err
     assert all(text in done.err for text in ("grasp  ", "thumb_rotator  goal   15.0 deg", "ticks"))
 

@@ -6,7 +6,7 @@ import pytest
 
 from myoloop import load, train
 from myoloop_sim.wearer import Wearer
-from support.command import myoloop, refusal, write_manifest, write_recording
+from support.command import myoloop, refusal, success, write_manifest, write_recording
 from support.synthetic import takes_of, trained
 
 HERE = Path()
@@ -26,7 +26,7 @@ def test_the_options_of_a_method_are_those_of_the_api():
     pairs.save("pairs.myo")
     flags = "--method RFF --seed 4 --features 32 --sigma 2 --memory 9 --let multi --at-once 2"
     flags += " --alphas-from pairs.myo --channels 8,1-3 --rate 200 -o new.myo"
-    assert myoloop("train", write_manifest(HERE), *flags.split()).status == 0
+    success("train", write_manifest(HERE), *flags.split())
     options = {"seed": 4, "features": 32, "sigma": 2, "memory_s": 9, "let": "multi", "at_once": 2}
     assert load("new.myo") == train(
         takes_of(Wearer()), 200, method="rff", alphas_from=[pairs], channels=[0, 1, 2, 7], **options
@@ -36,7 +36,7 @@ def test_the_options_of_a_method_are_those_of_the_api():
 
 def test_a_time_column_gives_the_rate_and_must_agree_with_the_flag():
     manifest = write_manifest(HERE, rate_hz=200)
-    assert myoloop("train", manifest, "-o", "new.myo").status == 0
+    success("train", manifest, "-o", "new.myo")
     assert load("new.myo").rate_hz == 200
     assert "200 Hz, not 1000 Hz" in refusal("train", manifest, "-o", "new.myo", "--rate", 1000)
 
@@ -46,10 +46,7 @@ def test_declared_dofs_and_everyday_names_are_understood():
     spelt = {"rest": "No Motion", "close": "Hand_Close", "thumb_in": "Thumb In"}
     takes = [dataclasses.replace(t, movement=spelt.get(t.movement, t.movement)) for t in takes]
     dofs = ("--dof", "thumb=thumb_in/thumb_out", "--dof", "index")
-    assert (
-        myoloop("train", write_manifest(HERE, takes), "--rate", 200, "-o", "a.myo", *dofs).status
-        == 0
-    )
+    success("train", write_manifest(HERE, takes), "--rate", 200, "-o", "a.myo", *dofs)
     assert load("a.myo").dofs == ("grasp", "thumb", "index")
 
 
@@ -59,8 +56,7 @@ def test_weak_and_confusable_movements_are_warnings():
         dataclasses.replace(t, movement=m)
         for t, m in zip(takes[2:], ("flexion", "open"), strict=True)
     ]
-    done = myoloop("train", write_manifest(HERE, takes), "--rate", 200, "-o", "new.myo")
-    assert done.status == 0
+    done = success("train", write_manifest(HERE, takes), "--rate", 200, "-o", "new.myo")
     assert "warning: open is weak" in done.err
     assert "warning: close and flexion are easily confused" in done.err
     assert "open is weak" in myoloop("inspect", "new.myo").out

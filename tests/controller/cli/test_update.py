@@ -8,7 +8,7 @@ from myoloop import MyoloopError, Take, decode, load, train, update
 from myoloop._device.calibration import image_of
 from myoloop_sim.wearer import Anatomy, Wearer
 from support.board import calibrated, served
-from support.command import myoloop, refusal, write_manifest
+from support.command import myoloop, refusal, success, write_manifest
 from support.synthetic import MOVEMENTS, performance, takes_of, trained
 
 HERE = Path()
@@ -27,10 +27,7 @@ def mean_intent(calibration, samples):
 def test_adding_a_repetition_is_the_same_as_having_trained_on_it(method):
     takes = takes_of(Wearer(), repetitions=3)
     train(takes[:10], 200, method=method).save("two.myo")
-    assert (
-        myoloop("update", "two.myo", write_manifest(HERE, takes[10:]), "-o", "three.myo").status
-        == 0
-    )
+    success("update", "two.myo", write_manifest(HERE, takes[10:]), "-o", "three.myo")
     assert load("three.myo") == train(takes, 200, method=method)
 
 
@@ -88,15 +85,11 @@ def test_live_updates_cue_only_what_is_needed(cal, flags, changed):
 
 
 def test_a_device_on_a_port_updates_to_the_same_bytes(cal):
-    flags = (
-        write_manifest(HERE, takes_of(Wearer(), MOVEMENTS, 1)),
-        "--refresh",
-        "--redo",
-        "open:1",
-    )
+    manifest = write_manifest(HERE, takes_of(Wearer(), MOVEMENTS, 1))
+    flags = (manifest, "--refresh", "--redo", "open:1")
     with served(device := calibrated()) as board:
-        assert myoloop("update", cal, *flags, "-o", "there.myo", "--device", board.port).status == 0
-    assert myoloop("update", cal, *flags, "-o", "here.myo").status == 0
+        success("update", cal, *flags, "-o", "there.myo", "--device", board.port)
+    success("update", cal, *flags, "-o", "here.myo")
     assert load("there.myo") == load("here.myo") == device.download() != trained()
 
 
@@ -110,7 +103,7 @@ def test_adapting_learns_the_takes_without_keeping_them():
     trained("adaptive").save("first.myo")
     odd = performance("ulnar", seconds=4)
     manifest = write_manifest(HERE, [Take("flexion+open", odd, 1)])
-    assert myoloop("update", "first.myo", manifest, "--adapt", "-o", "new.myo").status == 0
+    success("update", "first.myo", manifest, "--adapt", "-o", "new.myo")
     assert load("new.myo").movements == MOVEMENTS
     assert mean_intent(load("new.myo"), odd) == pytest.approx([1, -1], abs=0.15)
     assert "3 s of cues in a memory of 120 s" in myoloop("inspect", "new.myo").out
@@ -170,5 +163,5 @@ def test_a_bad_adaptation_is_suspected_and_can_be_forgotten():
     wrong = [Take("close", performance("flexion", seconds=20), 1)]
     update(trained("adaptive"), wrong, adapt=True).save("bad.myo")
     assert "--forget-cues" in myoloop("inspect", "bad.myo").out
-    assert myoloop("update", "bad.myo", "-o", "good.myo", "--forget-cues").status == 0
+    success("update", "bad.myo", "-o", "good.myo", "--forget-cues")
     assert load("good.myo") == trained("adaptive")

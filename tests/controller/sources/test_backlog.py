@@ -1,7 +1,4 @@
-import sys
-
 import numpy as np
-import pytest
 
 from myoloop._device.rigs.rig import Rig
 from myoloop._session.wearing.wearing import Wearing
@@ -9,10 +6,11 @@ from myoloop_sim.hands import serve_ability
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 from support.goals import commanded_goals
+from support.needs import needs_linux
 from support.synthetic import performance, trained
 from support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
+pytestmark = needs_linux
 
 
 class Hoarding(LiveWearer):

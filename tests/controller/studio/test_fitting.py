@@ -214,11 +214,9 @@ def test_a_wearers_earlier_calibrations_and_scores_are_listed_and_can_be_used(tm
     assert later.state["history"] == []
     later.order("wearer", name="ZOË M", side="right", notes="")
     (kept,) = later.state["history"]
-    assert (kept["method"], kept["scores"], kept["is_in_use"]) == (
-        "ridge",
-        ["arrow: 3 of 3"],
-        False,
-    )
+    assert kept["method"] == "ridge"
+    assert kept["scores"] == ["arrow: 3 of 3"]
+    assert kept["is_in_use"] is False
     assert later.order("use", place=0) is None
     assert later.device.download() == first.device.download()
 

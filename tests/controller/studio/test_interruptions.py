@@ -10,6 +10,13 @@ from support.studio import Board, Desk
 from support.synthetic import trained
 
 
+@pytest.fixture
+def desk(tmp_path):
+    desk = Desk(tmp_path)
+    desk.studio.use(trained())
+    return desk
+
+
 def test_stop_ends_a_release_that_the_page_began(tmp_path):
     desk = Desk(tmp_path, board := Board())
     act(board, "release")
@@ -69,16 +76,14 @@ def test_a_device_that_does_not_answer_is_shown_so_until_it_does(tmp_path):
     assert desk.studio.screen.loop.latest.t_s > 0
 
 
-def test_a_blank_device_is_not_left_to_follow_a_calibration_that_was_not_saved(tmp_path):
+def test_an_untrained_device_is_not_left_to_follow_a_calibration_that_was_not_saved(tmp_path):
     desk = Desk(tmp_path, untrained := roomy_device())
     desk.studio.use(trained())
     desk.studio.close()
     assert untrained.status().pause == "on"
 
 
-def test_closing_the_page_while_the_device_trains_keeps_the_old_calibration(tmp_path):
-    desk = Desk(tmp_path)
-    desk.studio.use(trained())
+def test_closing_the_page_while_the_device_trains_keeps_the_old_calibration(desk):
     train = desk.device.train
     desk.device.train = lambda: desk.controls.leave() or train()
     desk.order("calibrate")
@@ -93,9 +98,7 @@ def test_takes_that_cannot_be_written_do_not_end_a_calibration(tmp_path):
     assert (desk.folder / "calibration-1.myo").exists()
 
 
-def test_a_test_waits_for_its_journal_goes_on_without_its_table_and_loses_no_trial(tmp_path):
-    desk = Desk(tmp_path)
-    desk.studio.use(trained())
+def test_a_test_waits_for_its_journal_goes_on_without_its_table_and_loses_no_trial(desk, tmp_path):
     desk.order("save", to="file")
     journal, aside = desk.folder / "fitting.jsonl", tmp_path / "aside"
     (desk.folder / "trials.csv").unlink()
@@ -116,10 +119,8 @@ def test_a_test_waits_for_its_journal_goes_on_without_its_table_and_loses_no_tri
     assert len(read_fitting(desk.folder).tests[0].trials) == 3
 
 
-def test_a_sensor_that_stays_away_pauses_a_test_and_costs_no_target(tmp_path, monkeypatch):
+def test_a_sensor_that_stays_away_pauses_a_test_and_costs_no_target(desk, monkeypatch):
     monkeypatch.setattr("myoloop._studio.screen._PAUSING_SILENCE_S", 0)
-    desk = Desk(tmp_path)
-    desk.studio.use(trained())
     read, resume = desk.source.read, desk.controls.resume  # which is first tried too soon
 
     def unplug():
@@ -146,9 +147,7 @@ def test_notes_on_one_wearer_do_not_pass_to_the_next(tmp_path):
     assert shown == ["Has a sore."] * 3 + [""]
 
 
-def test_a_slider_that_moves_after_saving_needs_saving_again(tmp_path):
-    desk = Desk(tmp_path)
-    desk.studio.use(trained())
+def test_a_slider_that_moves_after_saving_needs_saving_again(desk):
     desk.order("save", to="file")
     desk.order("tune", dofs={"grasp": {"gain": 2}})
     assert not desk.state["is_saved"]

@@ -58,11 +58,9 @@ def test_the_report_stands_alone_with_trajectories_measures_and_the_papers_figur
 
 def test_names_and_notes_stay_text_in_the_report_the_table_and_the_folders_name(folder):
     page = Page(folder / "report.html")
-    assert (NAME in page.text, NOTES in page.text, {"script", "img"} & set(page.tags)) == (
-        True,
-        True,
-        set(),
-    )
+    assert NAME in page.text
+    assert NOTES in page.text
+    assert {"script", "img"} & set(page.tags) == set()
     with (folder / "trials.csv").open(newline="", encoding="utf-8") as table:
         assert {(row["wearer"], row["notes"]) for row in csv.DictReader(table)} == {
             (f"'{NAME}", f"'{NOTES}")
@@ -85,11 +83,9 @@ def test_version_1_opens_whole_and_gives_a_tidy_row_for_each_trial(version_1):
         ("TRUE", "ridge", "2", "0.55", "overshoot", "FALSE", ""),
     ]
     fitting = read_fitting(version_1.parent)
-    assert (fitting.side, fitting.notes, fitting.calibrations[0].saved_to) == (
-        "left",
-        "Synthetic.",
-        ["a file"],
-    )
+    assert fitting.side == "left"
+    assert fitting.notes == "Synthetic."
+    assert fitting.calibrations[0].saved_to == ["a file"]
     assert "Fitting: Format 1" in Page(version_1.parent / "report.html").text
 
 

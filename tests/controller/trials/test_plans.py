@@ -60,12 +60,10 @@ def test_iguals_protocols_follow_each_target_with_a_rest(protocol, expected):
 )
 def test_a_paper_pins_its_set_up_and_has_no_dead_zone(paper, preset, method, dofs, step_count):
     untrained, steps = untrained_and_steps(plan(paper=paper))
-    assert (untrained.preset, untrained.method, untrained.dofs, len(steps)) == (
-        preset,
-        method,
-        dofs,
-        step_count,
-    )
+    assert untrained.preset == preset
+    assert untrained.method == method
+    assert untrained.dofs == dofs
+    assert len(steps) == step_count
     assert (setup_of(untrained).method.dead_zone, setup_of(untrained).method.full_output) == (0, 1)
     assert setup_of(untrained).method.uses_let == (method == "rff")
 

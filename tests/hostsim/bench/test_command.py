@@ -11,11 +11,10 @@ from myoloop._device._native import ffi
 from myoloop._device.platforms.host import TICK_RECORD, HostDevice, Tracing
 from myoloop_sim.bench import loads, loops, session, updates
 from support.command import myoloop, refusal
-from support.needs import need_tool
+from support.needs import need_tool, needs_linux
 from support.synthetic import trained
 from support.waiting import wait_until
 
-needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="the host home needs Linux")
 BRIEFLY = ("--seconds", 0.1)
 
 

@@ -13,6 +13,7 @@ from myoloop_sim.hands import bridge_frames as frames
 from myoloop_sim.prosthesis import Prosthesis
 from support import hand_vectors as vectors
 from support.arm import Arm
+from support.board import run_ticks
 from support.bridge_program import BridgeProgram
 from support.hand_bench import Bench, Driver, Port
 from support.needs import ROOT
@@ -100,10 +101,7 @@ def test_a_closed_hand_is_taken_to_hold_something():
     arm.perform("close")
     arm.perform("rest", 0.5)
     assert arm.status.ports[0].gripping_joints == [0, 1, 2, 3, 4]
-    for forbidden in (
-        lambda: arm.device.choose_grip("pinch"),
-        lambda: arm.device.jog(0, 0, -5),
-    ):
+    for forbidden in (lambda: arm.device.choose_grip("pinch"), lambda: arm.device.jog(0, 0, -5)):
         with arm.device.paused(), pytest.raises(RefusedError, match="open"):
             forbidden()
 
@@ -115,8 +113,7 @@ def test_only_a_hand_that_is_known_to_be_open_is_parked(start_deg, is_parked):
         hand.reboot()
     device = Prosthesis([hand])
     device.set_rig(RIG.on_board(["grasp"]).for_device())
-    for _ in range(20):
-        device.tick()
+    run_ticks(device, 20)
     device.pause("on")
     assert device.status().is_parked == is_parked
 
@@ -143,10 +140,7 @@ def test_letting_go_takes_firm_intent():
 
 def test_digits_that_a_grip_has_curled_hold_nothing():
     arm = worn()
-    for grip, expected_deg in (
-        ("point", [0, 60, 60, 60, 10]),
-        ("pinch", [10, 0, 0, 0, 10]),
-    ):
+    for grip, expected_deg in (("point", [0, 60, 60, 60, 10]), ("pinch", [10, 0, 0, 0, 10])):
         arm.device.choose_grip(grip)
         arm.perform("rest", 1)
         assert arm.hand.angles_deg == pytest.approx(expected_deg, abs=0.02)
@@ -198,7 +192,9 @@ def test_a_grip_is_resumed_only_after_a_short_loss_of_power(seconds, keeps_grip)
 
 
 @pytest.mark.parametrize("limit_deg", [90, 58])
-def test_guidance_can_close_and_open_it_even_if_the_bridge_stops_it_short(limit_deg, monkeypatch):
+def test_guided_training_can_close_and_open_it_even_if_the_bridge_stops_it_short(
+    limit_deg, monkeypatch
+):
     rig = Rig(hand=Limb("hand", "bridge", joints=(Joint("grasp", "grasp", 0, 15, 90, id=1),)))
     monkeypatch.setattr("support.pupil.Rig", lambda: replace(rig, wrist=Limb("wrist", "feetech")))
     pupil = Pupil(trained("synergy", movements=("rest", "close", "open"), seed=5))

@@ -139,10 +139,8 @@ def test_a_servo_that_already_has_torque_is_left_to_its_goal():
     write(holding, Register.TORQUE, 1)
     holding.joint.object_deg = 12
     written = writes(bench.connect())
-    assert [set(values) for register, values in written if register is not Register.WATCHDOG] == [
-        {2},
-        {2},
-    ]
+    set_up = [set(values) for register, values in written if register is not Register.WATCHDOG]
+    assert set_up == [{2}, {2}]
     assert (holding[Register.TORQUE], holding[Register.GOAL]) == (1, 2560)
 
 
@@ -236,10 +234,8 @@ def test_a_servo_that_has_shut_down_is_refused_and_the_other_keeps_its_goal():
     assert bench.phases == ["connecting", "ready", "connecting", "refused"]
     assert [joint.is_limited for joint in bench.driver.feedback] == [False, True]
     assert bench.emulator.goals_deg[0] == 45
-    assert {register for register, _ in settings_written(bench)} == {
-        Register.WATCHDOG,
-        Register.TORQUE,
-    }
+    written = {register for register, _ in settings_written(bench)}
+    assert written == {Register.WATCHDOG, Register.TORQUE}
 
 
 @pytest.mark.parametrize("ids", [(1, 1), (253,), (1, 254), (1, 2, 3, 4)], ids=str)

@@ -110,11 +110,8 @@ def test_through_every_fault_it_writes_no_eeprom_and_no_torque_but_1(variant):
             bench.tick(is_urgent=tick % 3 == 0)
     assert bench.driver.phase == "ready"
     assert {packet.instruction for packet in requests(bench)} == {0x02, 0x82, 0x83}
-    assert {(address, len(data)) for _, address, data in writes(bench)} == {
-        (40, 1),
-        (41, 7),
-        (42, 2),
-    }
+    spans = {(address, len(data)) for _, address, data in writes(bench)}
+    assert spans == {(40, 1), (41, 7), (42, 2)}
     assert {data for _, address, data in writes(bench) if address == 40} == {b"\1"}
 
 
