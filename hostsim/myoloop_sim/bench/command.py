@@ -1,6 +1,5 @@
 """The command. Loaded at every start, so this imports next to nothing."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -8,15 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from myoloop import MyoloopError
-from myoloop._internal.base import (
-    check_replaceable,
-    comma_list,
-    listed,
-    quoted,
-    replace_file,
-    say,
-    warn,
-)
+from myoloop._internal.base import comma_list, listed, quoted, say, warn
 from myoloop._internal.commands import options
 
 _DEFAULT_PARTS = ("update", "bus", "loop")
@@ -48,6 +39,9 @@ def bench(
     as_json: Annotated[bool, Option("--json", help="Print JSON, and no tables.")] = False,
 ) -> None:
     """Time the decoder and the loop here, on emulated limbs."""
+    import json
+
+    from myoloop._internal.base import replace_file
     from myoloop._internal.device import load_trained
     from myoloop_sim.bench.session import measure
     from myoloop_sim.bench.tables import tables
@@ -79,6 +73,8 @@ def _checked_parts(text: str) -> list[str]:
 
 
 def _check_histogram(path: Path, parts: Sequence[str]) -> None:
+    from myoloop._internal.base import check_replaceable
+
     if not {"loop", "compare"} & set(parts):
         raise MyoloopError("--histogram has nothing to draw: add loop or compare to --only.")
     if path.suffix.lower() != ".png":
