@@ -1,4 +1,4 @@
-"""How often the coach's check passes real people, and catches a slip. With -s it prints that."""
+"""How often guided training passes real people, and catches a slip. With -s it prints that."""
 
 from collections import Counter
 from functools import cache
@@ -42,16 +42,16 @@ def attempt(subject, task, slip_round):
     wearer = Pupil(myoloop.train(takes, 200), RecordedWearer(subject))
     wrong = {"supination": "pronation"}
     wearer.answer = lambda seen: (
-        wrong.get(seen, seen) if wearer.status.guidance.round == 1 + slip_round else seen
+        wrong.get(seen, seen) if wearer.status.guidance.round == slip_round else seen
     )
     wearer.ask(task)
     return wearer.finish()
 
 
-@pytest.mark.parametrize(("task", "last_lap"), [("calibrate", 2), ("refresh", 1)])
+@pytest.mark.parametrize(("task", "last_round"), [("calibrate", 3), ("refresh", 2)])
 def test_most_people_pass_and_nobody_who_mixes_two_movements_up(task, last_round):
     honest, slipped = (
-        Counter(attempt(subject, task, cued) for subject in SUBJECTS) for cued in (None, last_round)
+        Counter(attempt(subject, task, slip) for subject in SUBJECTS) for slip in (None, last_round)
     )
     print(f"{task}: {dict(honest)}; with a slip: {dict(slipped)}")
     assert honest["ok"] >= 13

@@ -78,10 +78,10 @@ def test_what_is_left_out_is_told():
 def test_a_pattern_reads_movements_and_repetitions_from_names():
     takes = takes_of(Wearer())
     for take in takes:
-        Path(f"lap{take.repetition}").mkdir(exist_ok=True)
-        name = f"lap{take.repetition}/S1_M{MOVEMENTS.index(take.movement)}.CSV"
+        Path(f"round{take.repetition}").mkdir(exist_ok=True)
+        name = f"round{take.repetition}/S1_M{MOVEMENTS.index(take.movement)}.CSV"
         write_recording(name, take.samples)
-    pattern = "lap{repetition}/*_m{movement}.csv"
+    pattern = "round{repetition}/*_m{movement}.csv"
     found, _ = train(".", "--pattern", pattern, "--map", MAP, "--span", "0.8-2.5", "--rate", 200)
     assert found == train(write_manifest(HERE, takes), "--rate", 200)[0]
 
