@@ -58,7 +58,7 @@ class Release:
             finally:
                 process.kill()
         used = [Path(line) for line in Path(listing).read_text().splitlines()]
-        assert any(path.match("_native.*") and path.parent == self._package for path in used)
+        assert any(path.match("_native.*") and path.is_relative_to(self._package) for path in used)
         assert {path.is_relative_to(self._site) for path in used} == {self._is_old}
 
     @staticmethod
