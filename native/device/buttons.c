@@ -9,6 +9,7 @@ enum {
     LONGEST_HOLD_TICKS = 4000 / ML_TICK_MS,
     MENU_TICKS = 5000 / ML_TICK_MS,
     CHOICE_TICKS = 2000 / ML_TICK_MS, /* a second hold offers each task in turn, for so long */
+    CHOICES = ML_TASK_RESTORE_FITTING + 1,
 };
 
 void ml_device_set_button(ml_device *device, ml_button button, bool is_down)
@@ -56,32 +57,32 @@ static bool takes_holds(const ml_device *device)
     return device->pause != ML_PAUSE_FOR_CLIENT;
 }
 
-/* What a second hold of this length would start, if it ended now. The quickest task comes first. */
-static size_t offered_task(int32_t ticks)
-{
-    static const uint8_t TASKS[] = {ML_TASK_REALIGN, ML_TASK_REFRESH, ML_TASK_CALIBRATE,
-                                    ML_TASK_RESTORE_FITTING};
-    return ticks / CHOICE_TICKS < ML_TASK_COUNT ? TASKS[ticks / CHOICE_TICKS] : ML_TASK_COUNT;
-}
-
 static void while_held(ml_device *device, int32_t ticks)
 {
-    static const ml_tune OFFERS[] = {ML_TUNE_ONE_BEEP, ML_TUNE_TWO_BEEPS, ML_TUNE_THREE_BEEPS,
-                                     ML_TUNE_FOUR_BEEPS, [ML_TASK_COUNT] = ML_TUNE_REFUSED};
-    const bool offers = device->buttons.menu_ticks > 0 && ticks % CHOICE_TICKS == 0;
-    if (ticks == HOLD_TICKS || (offers && ticks / CHOICE_TICKS <= ML_TASK_COUNT)) {
-        ml_buzzer_play(&device->buzzer, OFFERS[ticks / CHOICE_TICKS]);
+    static const ml_tune OFFERS[] = {ML_TUNE_TWO_BEEPS, ML_TUNE_THREE_BEEPS, ML_TUNE_FOUR_BEEPS,
+                                     [CHOICES] = ML_TUNE_REFUSED};
+    const int32_t choice = ticks / CHOICE_TICKS - 1;
+    if (ticks == HOLD_TICKS) {
+        ml_buzzer_play(&device->buzzer, ML_TUNE_ONE_BEEP);
+    } else if (device->buttons.menu_ticks > 0 && ticks % CHOICE_TICKS == 0 && choice <= CHOICES) {
+        ml_buzzer_play(&device->buzzer, OFFERS[choice]);
     }
 }
 
 static void on_let_go(ml_device *device, int32_t ticks)
 {
     const bool is_second_hold = device->buttons.menu_ticks > 0;
-    device->buttons.menu_ticks = 0;
+    const int32_t choice = ticks / CHOICE_TICKS - 1;
+    const bool is_third_hold = device->buttons.realign_ticks > 0;
+    device->buttons.menu_ticks = device->buttons.realign_ticks = 0;
     if (ticks < HOLD_TICKS) {
         on_tap(device);
-    } else if (is_second_hold && offered_task(ticks) < ML_TASK_COUNT) {
-        ml_guidance_start(device, (ml_task)offered_task(ticks));
+    } else if (is_second_hold && choice < 0) { /* two short holds may be only a lean on it */
+        device->buttons.realign_ticks = MENU_TICKS;
+    } else if (is_third_hold && choice < 0) {
+        ml_guidance_start(device, ML_TASK_REALIGN);
+    } else if (is_second_hold && ml_within(choice, 0, CHOICES - 1)) {
+        ml_guidance_start(device, (ml_task)choice);
     } else if (!is_second_hold && ticks < LONGEST_HOLD_TICKS && takes_holds(device)) {
         ml_pause_begin(device);
         device->buttons.menu_ticks = MENU_TICKS;
@@ -96,7 +97,7 @@ static void watch_mode_button(ml_device *device, int32_t ticks_before)
         device->buttons.is_press_spent = true;
     }
     if (device->pause != ML_PAUSE_ON) {
-        device->buttons.menu_ticks = 0;
+        device->buttons.menu_ticks = device->buttons.realign_ticks = 0;
     }
     if (device->buttons.is_press_spent) {
         device->buttons.is_press_spent = ticks > 0;
@@ -104,8 +105,9 @@ static void watch_mode_button(ml_device *device, int32_t ticks_before)
         while_held(device, ticks);
     } else if (ticks == 0 && ticks_before > BOUNCE_TICKS) {
         on_let_go(device, ticks_before);
-    } else if (device->buttons.menu_ticks > 0) {
-        device->buttons.menu_ticks--;
+    } else {
+        device->buttons.menu_ticks -= device->buttons.menu_ticks > 0;
+        device->buttons.realign_ticks -= device->buttons.realign_ticks > 0;
     }
 }
 

@@ -1,6 +1,5 @@
 #include "calibration/layout.h"
 #include "device/state.h"
-#include "methods/method.h"
 #include "training/forget.h"
 #include "training/realign.h"
 #include "training/trainer.h"
@@ -25,12 +24,10 @@ static void swap_model(ml_device *device, ml_error error, size_t cued_windows)
 static ml_error train_to_seal(ml_device *device)
 {
     const ml_calibration *calibration = &device->stages.calibration;
-    ml_workspace *workspace = &device->stages.workspace;
-    ml_error error =
-        workspace->shown.windows ? workspace->reader.method->realign(workspace) : ML_OK;
-    device->training.has_realigned = workspace->shown.windows && error == ML_OK;
-    ml_realign_close(workspace);
-    error = error == ML_OK ? train(device) : error;
+    const bool realigns = device->stages.workspace.shown.windows > 0;
+    const ml_error refusal = realigns ? ml_realign(&device->stages.workspace) : ML_OK;
+    const ml_error error = refusal == ML_OK ? train(device) : refusal;
+    device->training.has_realigned = realigns && refusal == ML_OK;
     const ml_model *model = error == ML_OK ? device->stages.workspace.model : calibration->model;
     device->training.checksum = ml_calibration_checksum_with(calibration, model);
     return error;

@@ -55,6 +55,13 @@ void ml_realign_close(ml_workspace *workspace)
     workspace->shown.windows = 0;
 }
 
+ml_error ml_realign(ml_workspace *workspace)
+{
+    const ml_error error = workspace->reader.method->realign(workspace);
+    ml_realign_close(workspace);
+    return error;
+}
+
 /* From what was shown, turned back by so much, to the nearest of its own clouds. */
 static int32_t distance_if_turned(ml_workspace *workspace, ml_hybrid_details *details, size_t turn,
                                   size_t *cloud)

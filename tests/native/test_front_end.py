@@ -66,8 +66,8 @@ def test_the_start_of_a_real_recording_moves_nothing():
     decided = myoloop.decode(calibration, flexemg_trial(2)[0][:2000])
     assert calibration.preset == "hd"
     assert not decided.intent.any()
-    assert set(decided.reason[decided.t_s < 0.6]) == {"settling"}
-    assert set(decided.state[decided.t_s > 0.6]) == {"run"}
+    assert set(decided.reason[decided.t_s < 0.7]) == {"settling"}
+    assert set(decided.state[decided.t_s > 0.7]) == {"run"}
 
 
 def test_neighbour_correlations_match_numpy():

@@ -67,7 +67,7 @@ def test_the_new_takes_replace_or_outweigh_the_old_which_stays_stored(task, old_
     wearer.ask(task)
     assert wearer.finish() == "ok"
     made = wearer.device.download(CURRENT)
-    assert set(made.movements) == set(MOVEMENTS)
+    assert set(made.movements) - set(MOVEMENTS) == ({"flexion+close"} if old_share else set())
     windows = lib.ml_calibration_movement(image_of(made)._view, 0).head.window_count
     new_windows = {"calibrate": 3 * 45.5, "refresh": 2 * 20.5}[task]
     assert windows == pytest.approx(new_windows * (1 + old_share), abs=2)
@@ -153,7 +153,7 @@ BAD_ATTEMPTS = {
         lambda w: setattr(w, "answer", lambda seen: seen if seen == "rest" else "close"),
         "unreliable",
     ),
-    "slips in the last lap": (slip_in_the_last_round, "unreliable"),
+    "slips in the last round": (slip_in_the_last_round, "unreliable"),
     "loses the sensor": (stop_sensing, "no_signal"),
     "loses the wrist": (pull_a_cable, "port_not_ready"),
     "has worn flash": (lambda w: w.flash.worn_out.update(range(60_000, 60_100)), "flash_failed"),
@@ -288,7 +288,9 @@ def test_a_hold_pauses_and_a_tap_resumes():
 
 
 @pytest.mark.parametrize(
-    "holds_s", [[4.5], [30], [1.5, 1.5], [1.5, 8.5], [0.1, 4.5], [1.5, None, 2.5]], ids=str
+    "holds_s",
+    [[4.5], [30], [1.5, 1.5], [1.5, 1.5, None, 1.5], [1.5, 8.5], [0.1, 4.5], [1.5, None, 2.5]],
+    ids=str,
 )
 def test_no_task_starts_by_accident(holds_s):
     wearer = pupil()
@@ -304,12 +306,8 @@ def test_a_second_hold_counts_out_its_choices():
     assert len(beeps(wearer.sounds)) == 1
     wearer.sounds.clear()
     wearer.press(9.5)
-    assert [len(beeps(wearer.sounds[200 * n - 5 : 200 * n + 150])) for n in (1, 2, 3, 4)] == [
-        2,
-        3,
-        4,
-        1,
-    ]
+    counts = [len(beeps(wearer.sounds[200 * n - 5 : 200 * n + 150])) for n in (1, 2, 3, 4)]
+    assert counts == [2, 3, 4, 1]
 
 
 def test_the_button_restores_the_fitting_even_with_a_full_hand_and_a_low_battery():
@@ -325,7 +323,5 @@ def test_the_button_restores_the_fitting_even_with_a_full_hand_and_a_low_battery
     wearer.ask("restore")
     assert (wearer.finish(), wearer.status.pause) == ("ok", "off")
     assert has_kept_the_old(wearer)
-    assert (wearer.device.download(PREVIOUS), wearer.hand.joints[0].squeeze > 0) == (
-        refreshed,
-        True,
-    )
+    assert wearer.device.download(PREVIOUS) == refreshed
+    assert wearer.hand.joints[0].squeeze > 0

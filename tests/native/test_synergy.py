@@ -66,10 +66,8 @@ def test_envelope_electrodes_are_decoded_even_if_they_rest_at_zero():
     calibration = myoloop.train(
         [myoloop.Take(t.movement, electrodes(t.samples), 1) for t in raw], 100
     )
-    assert (calibration.preset, image_of(calibration).records[0].mean_amplitudes.max()) == (
-        "envelope",
-        pytest.approx(0, abs=1),
-    )
+    assert calibration.preset == "envelope"
+    assert image_of(calibration).records[0].mean_amplitudes.max() == pytest.approx(0, abs=1)
     assert right_share(calibration, (*MOVEMENTS, "flexion+close"), electrodes, rate_hz=1000) > 0.95
 
 
@@ -116,7 +114,9 @@ def test_a_direction_that_was_shown_only_in_a_combination_is_learnt_with_it():
 
 def test_the_seed_decides_the_draws():
     takes = takes_of(Wearer())
-    first, again, other = (myoloop.train(takes, 200, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (
+        myoloop.train(takes, 200, method="synergy", seed=seed) for seed in (1, 1, 2)
+    )
     assert first == again
     samples = performance("close")
     assert (

@@ -52,7 +52,7 @@ def bench(
         raise MyoloopError(f"--seconds cannot be {seconds:g}: use {lowest_s} to {highest_s}.")
     if histogram:
         _check_histogram(histogram, parts)
-    results = measure(parts, load_trained(cal) if cal else None, rig_file, seconds, say)
+    results = measure(parts, load_trained(cal) if cal else None, rig_file, seconds)
     text = json.dumps(results.as_json(), indent=2) if as_json else "\n".join(tables(results))
     print(text, flush=True)
     for warning in results.warnings:
