@@ -31,7 +31,7 @@ TRAITS = {
     "adaptive": Traits(memory_s=120.0, adapts_to_combinations=True),
     "synergy": Traits(Recipe(), (96, 80, 64), at_once=3, averaging_s=0.08),
     "hybrid": Traits(
-        None, (64, 48), at_once=3, window=(0.04, 5), full_effort=0.9, mixing=hybrid_recipe
+        None, (64, 48, 40, 32), at_once=3, window=(0.04, 5), full_effort=0.9, mixing=hybrid_recipe
     ),
 }
 WITH_FEATURES = sorted(name for name, traits in TRAITS.items() if traits.feature_counts)
