@@ -15,7 +15,8 @@ typedef struct {
 
 typedef struct {
     ml_button_state each[ML_BUTTON_COUNT];
-    uint16_t menu_ticks; /* left in which to start a second hold of the mode button */
+    uint16_t menu_ticks;    /* left in which to start a second hold of the mode button */
+    uint16_t realign_ticks; /* and a third, after a second that was short */
     bool is_press_spent; /* the mode button aborted a task, and does no more until it is let go */
 } ml_buttons;
 

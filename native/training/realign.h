@@ -17,5 +17,8 @@ bool ml_realign_offer(ml_workspace *workspace, const ml_moments *moments);
 /* Forgets what was shown, but for the turn. */
 void ml_realign_close(ml_workspace *workspace);
 
-/* With `details` for the calibration's own model. */
+/* By what was shown, which it then forgets. The model must be trained again. */
+ml_error ml_realign(ml_workspace *workspace);
+
+/* Hybrid's way, with `details` for the calibration's own model. */
 ml_error ml_realign_clouds(ml_workspace *workspace, ml_hybrid_details *details);

@@ -67,7 +67,7 @@ def test_any_flipped_bit_is_refused(position, bit):
     [
         (lambda data: b"", lib.ML_ERROR_NOT_A_CALIBRATION),
         (lambda data: b"file,movement,start_s,end_s\n", lib.ML_ERROR_NOT_A_CALIBRATION),
-        (lambda data: data[:4] + b"\2" + data[5:], lib.ML_ERROR_NEWER_FORMAT),
+        (lambda data: data[:4] + b"\3" + data[5:], lib.ML_ERROR_NEWER_FORMAT),
         (lambda data: data[:-1], lib.ML_ERROR_WRONG_SIZE),
         (lambda data: data + b"\n", lib.ML_ERROR_WRONG_SIZE),
         (lambda data: data[:-1] + b"\1", lib.ML_ERROR_CHECKSUM),

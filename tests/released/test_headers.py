@@ -41,7 +41,9 @@ def spelt(node):
 def fields(ffi, name, members):
     layout = dict(ffi.typeof(name).fields)
     for member in members:
-        if not member.name.startswith("reserved"):
+        if member.name is None:  # a union, whose fields count as the struct's own
+            yield from fields(ffi, name, member.type.decls)
+        elif not member.name.startswith("reserved"):
             field = layout[member.name]
             kind = re.sub(r"\[.*", "[]", spelt(member.type))
             # A struct may grow, and its own fields are pinned. So may an array with no length.

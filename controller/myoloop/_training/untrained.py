@@ -9,6 +9,7 @@ from myoloop._device.image import untrained_image
 from myoloop._device.limits import (
     BOARD_BYTES,
     BOARD_CHANNELS,
+    FIRST_BOARD_BYTES,
     MAX_DOFS_AT_ONCE,
     MAX_MOVEMENTS,
     MAX_SMOOTHING_TAPS,
@@ -161,5 +162,6 @@ def _set_up_for(setup: Setup, method: Method) -> Setup:
     counts = [method.features] if method.features else traits.feature_counts or [0]
     setups = [replace(setup, method=replace(chosen, feature_count=count)) for count in counts]
     # It gives up some features if that is what it takes to be worn.
-    worn = (s for s in setups if len(s.picks) <= BOARD_CHANNELS and s.device_bytes <= BOARD_BYTES)
+    room = BOARD_BYTES if traits.window else FIRST_BOARD_BYTES
+    worn = (s for s in setups if len(s.picks) <= BOARD_CHANNELS and s.device_bytes <= room)
     return next(worn, setups[0])
