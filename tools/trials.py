@@ -98,6 +98,10 @@ def _trial(person: Path, movement: str, number: int) -> Array:
     return _read(person / f"M{CODES[movement]}T{number}.csv")
 
 
+def steady_trial(person: Path, movement: str, number: int) -> Array:
+    return _trial(person, movement, number)[_HOLD]
+
+
 @cache
 def _recorded_holds(person: Path, numbers: tuple[int, ...]) -> myoloop.Calibration:
     movements = ("rest", *SINGLES)
@@ -187,7 +191,8 @@ def refreshed_days(person: Path, method: Method) -> Figures:
 
 
 @cache
-def _cued(person: Path) -> tuple[myoloop.Calibration, Array, list[tuple[str, Array]]]:
+def cued_takes(person: Path) -> tuple[list[myoloop.Take], list[tuple[str, Array]]]:
+    """Of francic's first three cues, and then each later cue's stream, with the rest after it."""
     takes, tests = [], []
     for movement in SINGLES:
         table = _read(person / f"{CODES[movement] - 1}.txt")
@@ -195,7 +200,14 @@ def _cued(person: Path) -> tuple[myoloop.Calibration, Array, list[tuple[str, Arr
         cues = [cue for cue in rises if 800 <= cue <= len(table) - 1000]
         takes.append(myoloop.Take("rest", table[cues[1] - 400 : cues[1], :8]))
         takes += [myoloop.Take(movement, table[cue + 320 : cue + 880, :8]) for cue in cues[:3]]
-        tests += [(movement, table[cue : cue + 880, :8]) for cue in cues[3:]]
+        tests += [(movement, table[cue : cue + 2000, :8]) for cue in cues[3:]]
+    return takes, tests
+
+
+@cache
+def _cued(person: Path) -> tuple[myoloop.Calibration, Array, list[tuple[str, Array]]]:
+    takes, streams = cued_takes(person)
+    tests = [(movement, samples[:880]) for movement, samples in streams]
     return myoloop.train(takes, RATE_HZ, method="ridge"), np.asarray(takes[0].samples), tests
 
 

@@ -107,7 +107,7 @@ def tune(data: Path, generations: int, pool: ProcessPoolExecutor) -> None:
     search = cma.CMAEvolutionStrategy([0.0] * len(_TUNED), 0.12, {"seed": 1, "verbose": -9})
     for generation in range(generations):
         candidates = search.ask()
-        methods = [Method(seed=100 + generation, recipe=_recipe_at(c)) for c in candidates]
+        methods = [Method("synergy", 100 + generation, recipe=_recipe_at(c)) for c in candidates]
         tested = _TESTED_TRIALS[generation % len(_TESTED_TRIALS)]
         results = list(pool.map(partial(measure, data, TUNING, tested), methods))
         search.tell(candidates, list(map(cost, results)))
@@ -121,7 +121,7 @@ def tune(data: Path, generations: int, pool: ProcessPoolExecutor) -> None:
 def score(data: Path, pool: ProcessPoolExecutor) -> None:
     print("people,figure,ridge,synergy,deviation_over_seeds")
     for name, people in (("tuning", TUNING), ("held out", HELD_OUT)):
-        methods = [Method("ridge"), *(Method(seed=seed) for seed in _SEEDS)]
+        methods = [Method("ridge"), *(Method("synergy", seed) for seed in _SEEDS)]
         ridge, *runs = pool.map(partial(measure, data, people, _TESTED_TRIALS[0]), methods)
         for figure in ridge:
             values = [run[figure] for run in runs]

@@ -8,9 +8,9 @@ enum {
     UNITY = 1 << ML_FACTOR_BITS,
     PARTS = ML_MAX_DOFS_AT_ONCE,
     SUM_BITS = 18,
-    PRIOR = 820, /* Q16, for each channel: draws the parts towards equal */
+    PRIOR = 131, /* Q16, for each channel: draws the parts towards equal */
     SWEEPS = 6,
-    LIFT = UNITY * 13 / 10, /* real parts differ more in their signal than in what is meant */
+    LIFT = UNITY * 12 / 10, /* real parts differ more in their signal than in what is meant */
     LEAST = UNITY * 3 / 10, /* of the strongest: a part that was chosen does move */
 };
 

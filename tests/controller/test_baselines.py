@@ -3,6 +3,7 @@ import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import myoloop
+from myoloop._device.calibration import setup_of
 from myoloop._evaluation import lda
 from myoloop._evaluation.person import Person
 from myoloop._training.settings import Method, Settings
@@ -10,6 +11,10 @@ from myoloop._training.takes import Gathered
 from myoloop._training.untrained import with_method
 from myoloop_sim.wearer import Wearer
 from support.synthetic import MOVEMENTS, takes_of, trained
+
+
+def fitted(person, cuts):
+    return lda.fit(setup_of(person.untrained), {cut: person.labels[cut] for cut in cuts})
 
 
 def person_of(takes, **settings):
@@ -38,7 +43,7 @@ def test_lda_chooses_as_scikit_learn_does(preset):
     model = LinearDiscriminantAnalysis().fit(inputs, np.repeat(range(5), 46))
     labels = np.array([person.labels[cut] for cut in taught])
     expected = labels[model.predict(np.vstack([features(cut) for cut in tested]))]
-    found = np.vstack([lda.fit(person, taught, None)(cut) for cut in tested])
+    found = np.vstack([fitted(person, taught)(cut) for cut in tested])
     assert len(np.unique(expected, axis=0)) == 5
     assert (found == expected).all(axis=1).mean() > 0.99
 
@@ -49,7 +54,7 @@ def test_lda_bears_a_flat_channel_and_leaves_out_windows_with_lost_samples():
         take.samples[:, 3] = 7
     takes[6].samples[300] = np.nan
     person = person_of(takes)
-    classify = lda.fit(person, person.cuts[:5], None)
+    classify = fitted(person, person.cuts[:5])
     assert classify(person.cuts[6]).tolist() == [[0, 1]] * (len(classify(person.cuts[7])) - 5)
 
 

@@ -7,30 +7,13 @@ import pytest
 
 import myoloop
 from myoloop._device.calibration import image_of, setup_of
-from myoloop._device.movements import STANDARD_DOFS, directions, parse_movement
+from myoloop._device.movements import STANDARD_DOFS, parse_movement
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
-from support.synthetic import MOVEMENTS, performance, takes_of, trained
+from support.synthetic import MOVEMENTS, held, performance, right_share, takes_of, trained
 
 THREE_DOFS = (*MOVEMENTS, "pronation", "supination")
 FOUR_DOFS = (*THREE_DOFS, "radial", "ulnar")
-
-
-def held(calibration, samples):
-    """The intent over the last half second."""
-    decided = myoloop.decode(calibration, samples)
-    return decided.intent[decided.t_s > decided.t_s[-1] - 0.5]
-
-
-def right_share(calibration, movements, sense=lambda samples: samples, **anatomy):
-    return np.mean(
-        [
-            directions(held(calibration, sense(performance(movement, **anatomy))))
-            == parse_movement(movement, setup_of(calibration).dofs)
-            for movement in movements
-        ],
-        axis=(0, 1),
-    ).min()
 
 
 @pytest.mark.parametrize(

@@ -146,12 +146,13 @@ def test_tools_flash_control_and_restore_the_other_device_and_boot_its_flash(rel
 def test_tools_calibrate_and_update_in_the_other_device(releases):
     tools, other = releases
     cued = ("--emg", f"{SENSOR},speed=10", "--no-takes")
-    chosen = ("--method", "synergy", "--movements", "close,flexion", "--repetitions", "1")
+    chosen = ("--movements", "close,flexion", "--repetitions", "1")
     with other.device() as device:
         tools("calibrate", *cued, *chosen, "-o", "first.myo", device)
         assert tools.pulled(device, "--stored", "current") == myoloop.load("first.myo")
         tools("update", "first.myo", *cued, "--add", "flexion+close", "-o", "second.myo", device)
         assert tools.pulled(device, "--stored", "current") == myoloop.load("second.myo")
+    assert myoloop.load("second.myo").method == "synergy"  # which both have, though unasked
     assert myoloop.load("second.myo").movements == ("rest", "close", "flexion", "flexion+close")
     for name in ("first.myo", "second.myo"):
         intent = myoloop.decode(myoloop.load(name), signal("close", 400)).intent

@@ -11,7 +11,7 @@ import myoloop
 from released.outside import Device, command, served, settings, signal
 from released.pins import FORMATS, assert_none, breaks, snapshot
 
-METHODS = ("ridge", "rff", "adaptive", "synergy")
+FORMAT_OF = {"ridge": 1, "rff": 1, "adaptive": 1, "synergy": 1, "hybrid": 2}
 SLOTS = ("current", "previous", "fitting")
 RIDGE = FORMATS / "calibration-v1-ridge.myo"
 
@@ -33,7 +33,7 @@ def test_no_stored_file_is_changed_or_left_unpinned():
 
 
 def decoded(method):
-    calibration = myoloop.load(FORMATS / f"calibration-v1-{method}.myo")
+    calibration = myoloop.load(FORMATS / f"calibration-v{FORMAT_OF[method]}-{method}.myo")
     for name in ("method", "preset", "rate_hz", "used_channels", "dofs", "movements"):
         yield f"{method} {name}", getattr(calibration, name)
     movements = ("rest", "close", "rest", "flexion", "flexion+close", "rest")
@@ -63,7 +63,7 @@ def decoded(method):
 
 
 def test_each_calibration_decodes_to_the_bit_as_it_did():
-    check("decoded.txt", (item for method in METHODS for item in decoded(method)))
+    check("decoded.txt", (item for method in FORMAT_OF for item in decoded(method)))
 
 
 def columns(name, table):

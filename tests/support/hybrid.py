@@ -142,10 +142,10 @@ class Hybrid:
         columns = np.transpose([self.rises[part] for part in parts])
         columns *= own.sum() / columns.sum()
         size = own + columns.sum(1) + 2 * (self.rest[:, 0] + self.floors[:, 0])
-        prior = np.sqrt(0.0125 * len(own)) * np.eye(len(parts))
+        prior = np.sqrt(0.002 * len(own)) * np.eye(len(parts))
         rows, wanted = np.r_[columns / size[:, None], prior], np.r_[own / size, prior.diagonal()]
         efforts = np.sqrt(nnls(rows, wanted)[0])
-        return np.clip(1.3 * efforts, 0.3 * efforts.max(), efforts.max()) @ np.array(parts)
+        return np.clip(1.2 * efforts, 0.3 * efforts.max(), efforts.max()) @ np.array(parts)
 
     def intent(self, windows):
         r, whitened = self.recipe, self.features(windows) @ self.whitening

@@ -15,7 +15,7 @@ from myoloop_sim.wearer import Anatomy, Wearer
 from support.board import run_ticks
 
 DOFS = ("flexion", "rotation", "grasp")
-SECOND_HOLD_S = {"refresh": 2.5, "calibrate": 4.5, "restore": 6.5}
+SECOND_HOLD_S = {"realign": 1.5, "refresh": 2.5, "calibrate": 4.5, "restore": 6.5}
 _BLOCK_TICKS = 10
 
 
@@ -95,7 +95,8 @@ class Pupil:
     def ask(self, task):
         self.press(1.5)
         self.run(0.5)
-        self.press(SECOND_HOLD_S[task])
+        for _ in range(2 if task == "realign" else 1):
+            self.press(SECOND_HOLD_S[task])
 
     def run_until(self, is_there):
         for _ in range(20_000):

@@ -6,7 +6,8 @@ import numpy as np
 
 import myoloop
 from myoloop._device._native import ffi, lib
-from myoloop._device.movements import STANDARD_DOFS
+from myoloop._device.calibration import setup_of
+from myoloop._device.movements import STANDARD_DOFS, directions, parse_movement
 from myoloop._device.structs import aligned_memory
 from myoloop._training.cuts import cuts_of
 from myoloop._training.settings import Method, Settings
@@ -35,6 +36,23 @@ def trained(method="ridge", preset=None, movements=MOVEMENTS, **anatomy):
 def performance(*movements, seconds=1.5, **anatomy):
     wearer = Wearer(Anatomy(**anatomy))
     return np.concatenate([wearer.perform(movement, seconds) for movement in movements])
+
+
+def held(calibration, samples):
+    """The intent over the last half second."""
+    decided = myoloop.decode(calibration, samples)
+    return decided.intent[decided.t_s > decided.t_s[-1] - 0.5]
+
+
+def right_share(calibration, movements, sense=lambda samples: samples, **anatomy):
+    return np.mean(
+        [
+            directions(held(calibration, sense(performance(movement, **anatomy))))
+            == parse_movement(movement, setup_of(calibration).dofs)
+            for movement in movements
+        ],
+        axis=(0, 1),
+    ).min()
 
 
 def untrained(

@@ -10,9 +10,9 @@ from typer import Option
 from myoloop._base.errors import MyoloopError, counted
 from myoloop._base.messages import say
 from myoloop._cli.verdict import save_and_report
-from myoloop._device.calibration import Calibration
 
 if TYPE_CHECKING:
+    from myoloop._device.calibration import Calibration
     from myoloop._device.link.device import Device
     from myoloop._io.sources.source import Source
     from myoloop._session.calibrating.flow import Flow

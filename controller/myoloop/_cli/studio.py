@@ -1,4 +1,5 @@
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -63,6 +64,7 @@ def studio(
         listener = stack.enter_context(listen(web_port))
         driven = [*plan.dofs, *(calibration.dofs if calibration else ())]
         platform = stack.enter_context(open_platform(port, rig, driven, hand, wrist))
+        plan = replace(plan, settings=plan.settings.for_methods(platform.device.identity.methods))
         name = emg or rig.source or _default_source(platform, plan)
         rate = calibration.rate_hz if calibration else chosen.rate_hz
         width = calibration.channels if calibration else None

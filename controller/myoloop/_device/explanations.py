@@ -69,7 +69,8 @@ def explain_turn(halves: int, channels: int) -> str:
     if not halves:
         return "the electrodes have not turned"
     way = "higher" if halves > 0 else "lower"
-    return f"the muscles are now {abs(halves) / 2:g} electrodes towards the {way} channels"
+    far = "1 electrode" if abs(halves) == 2 else f"{abs(halves) / 2:g} electrodes"
+    return f"the muscles are now {far} towards the {way} channels"
 
 
 def explain_event(event: Event, calibration: Calibration | None) -> str:

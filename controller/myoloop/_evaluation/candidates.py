@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from myoloop._base.errors import blamed_on
+from myoloop._device.calibration import setup_of
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import lda, svm
 from myoloop._evaluation.person import Fold, Output, Person, Picks, decoded
@@ -68,7 +69,8 @@ def outputs(candidate: Candidate, trial: Trial) -> Iterator[Output]:
     person, training = trial.person, TRAINING_SETS[candidate.training]
     tested = person.tested_in(trial.fold)
     if candidate.method == LDA:
-        classify = lda.fit(person, person.trained_in(trial.fold, training.is_recorded), trial.picks)
+        taught = {c: person.labels[c] for c in person.trained_in(trial.fold, training.is_recorded)}
+        classify = lda.fit(setup_of(person.untrained), taught, trial.picks)
         return (Output(cut, labels := classify(cut), labels) for cut in tested)
     method = _method(candidate, trial)
     is_taught = training.is_recorded and TRAITS[method.name].adapts_to_combinations

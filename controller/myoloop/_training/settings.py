@@ -1,7 +1,7 @@
 """What a user may choose for a new calibration."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 
@@ -15,6 +15,7 @@ from myoloop._io.recordings.names import find_columns
 from myoloop._training.hybrid_recipe import MIXINGS
 from myoloop._training.methods import (
     DEFAULT_METHOD,
+    FIRST_DEFAULT_METHOD,
     LEARNERS,
     TRAITS,
     WITH_FEATURES,
@@ -114,6 +115,13 @@ class Settings:
     def __post_init__(self) -> None:
         if self.mains_hz not in (50, 60) or not isinstance(self.mains_hz, int):
             raise MyoloopError(f"mains cannot be {self.mains_hz} Hz: use 50 or 60.")
+
+    def for_methods(self, known: Collection[str]) -> "Settings":
+        """Older firmware gets the first default, unless the user asked for what that lacks."""
+        method = self.method
+        if method.name in known or method.is_named or method.mixing:
+            return self
+        return replace(self, method=replace(method, name=FIRST_DEFAULT_METHOD))
 
     def for_signal(
         self, names: Sequence[str], full_scale: float | None, preset: str | None

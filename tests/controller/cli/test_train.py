@@ -110,7 +110,7 @@ def test_bad_takes_get_one_sentence_and_overwrite_nothing(cal, spoil, expected):
         (["--rate", 200, "--seed", -1], "seed cannot be -1"),
         (["--rate", 200, "--features", 999], "use 8 to 256"),
         (["--rate", 200, "--sigma", "nan"], "sigma cannot be nan"),
-        (["--rate", 200, "--memory", 5], "synergy has no memory"),
+        (["--rate", 200, "--memory", 5], "hybrid has no memory"),
         (["--rate", 200, "--method", "ridge", "--features", 64], "ridge has no features"),
         (["--rate", 200, "--method", "ridge", "--at-once", 2], "only with LET"),
         (["--rate", 200, "--let", "magic"], "use paper, single or multi"),

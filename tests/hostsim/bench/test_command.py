@@ -37,7 +37,7 @@ def test_the_json_has_the_median_of_each_update(cal, monkeypatch):
     costs = found["updates"].values()
     assert list(found["update_us"].values()) == [cost["median_us"] for cost in costs]
     assert [cost["channels"] for cost in costs] == [8, 16, 192, 8, 8]
-    assert [cost["method"] for cost in costs] == ["ridge", "ridge", "ridge", "synergy", "ridge"]
+    assert [cost["method"] for cost in costs] == ["ridge", "ridge", "ridge", "hybrid", "ridge"]
     assert not any(cost["held_updates"] for cost in costs)
 
 

@@ -83,6 +83,7 @@ class NewCalibration(Flow):
         combinations: Sequence[str] | None = None,
     ) -> None:
         super().__init__(device, Change())
+        settings = settings.for_methods(device.identity.methods) if device else settings
         self._source, self._settings, self.preset = source, settings, settings.preset
         untrained, self.cued = prepare(source, movements, settings)
         self._taught: Sequence[str] = ()

@@ -100,7 +100,7 @@ def changed_plan(
         _check_pinned(plan.paper, Settings(chosen), protocol, test, movements)
     elif method:
         default = first.settings.method
-        chosen = default if method == default.name else Method(method, default.seed)
+        chosen = default if method == default.name else Method(method, default.seed, is_named=True)
         plan = replace(plan, settings=replace(plan.settings, method=chosen))
     if protocol:
         protocols = PROTOCOLS | {first.protocol.name.lower(): first.protocol}
