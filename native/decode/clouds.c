@@ -4,6 +4,7 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 #include "decode/distance.h"
 
 enum {
@@ -51,7 +52,7 @@ bool ml_clouds_use_channel(const ml_clouds *clouds, size_t channel)
     return clouds->references[channel].floors[0] != 0;
 }
 
-static int64_t above_rest(const ml_clouds *clouds, ml_powers *window, size_t channel, size_t kind)
+ML_INLINE int64_t above_rest(const ml_clouds *clouds, ml_powers *window, size_t channel, size_t kind)
 {
     return window[channel][kind] - ml_power_of_root(clouds->references[channel].rest[kind]);
 }
@@ -66,7 +67,7 @@ uint64_t ml_clouds_rise(const ml_clouds *clouds, ml_powers *window)
 }
 
 /* With rest taken out and a floor put in, a movement looks the same at nearly any effort. */
-static uint64_t floored(const ml_clouds *clouds, ml_powers *window, size_t channel, size_t kind)
+ML_INLINE uint64_t floored(const ml_clouds *clouds, ml_powers *window, size_t channel, size_t kind)
 {
     const int64_t rise = above_rest(clouds, window, channel, kind);
     const uint64_t floor = ml_square(clouds->references[channel].floors[kind]);
@@ -83,14 +84,23 @@ static size_t group_end(const ml_clouds *clouds, size_t group, size_t groups)
     return (group + 1) * clouds->setup->channel_count / groups;
 }
 
-static void describe_powers(const ml_clouds *clouds, ml_powers *window, int32_t *features)
+static void find_levels(const ml_clouds *clouds, ml_powers *window, ml_channel_level *levels)
+{
+    for (size_t i = 0; i < clouds->setup->channel_count; i++) {
+        const uint64_t power = ml_clouds_use_channel(clouds, i) ? floored(clouds, window, i, 0) : 0;
+        const uint32_t root = clouds->shape_groups ? ml_sqrt(power << 2 * ROOT_BITS) : 0;
+        levels[i] = (ml_channel_level){octaves(power), ml_clamp(root, 0, INT32_MAX)};
+    }
+}
+
+static void describe_powers(const ml_clouds *clouds, const ml_channel_level *levels, int32_t *features)
 {
     int32_t total = 0, used = 0;
     for (size_t group = 0, i = 0; group < clouds->power_groups; group++) {
         int32_t sum = 0, count = 0;
-        for (; i < group_end(clouds, group, clouds->power_groups); i++) {
+        for (const size_t end = group_end(clouds, group, clouds->power_groups); i < end; i++) {
             if (ml_clouds_use_channel(clouds, i)) {
-                sum += octaves(floored(clouds, window, i, 0));
+                sum += levels[i].octaves;
                 count++;
             }
         }
@@ -104,10 +114,10 @@ static void describe_powers(const ml_clouds *clouds, ml_powers *window, int32_t 
     }
 }
 
-static void add_shape(const ml_clouds *clouds, ml_powers *window, const int32_t *roots,
+static void add_shape(const ml_clouds *clouds, ml_powers *window, const ml_channel_level *levels,
                       size_t channel, int32_t *sums)
 {
-    int32_t slower = octaves(floored(clouds, window, channel, 0));
+    int32_t slower = levels[channel].octaves;
     for (size_t n = 0; n < ML_DIFFERENCES; n++) {
         const int32_t faster = octaves(floored(clouds, window, channel, 1 + n));
         sums[n] += faster - slower;
@@ -115,27 +125,24 @@ static void add_shape(const ml_clouds *clouds, ml_powers *window, const int32_t 
     }
     for (size_t n = 0; n < ML_NEIGHBOURS; n++) {
         const int64_t product = above_rest(clouds, window, channel, ML_POWER_KINDS + n);
-        const int32_t other = roots[ml_neighbour(clouds->setup, channel, n)];
+        const int32_t other = levels[ml_neighbour(clouds->setup, channel, n)].root;
         sums[ML_DIFFERENCES + n] +=
-            ml_correlation(product * (1 << 2 * ROOT_BITS), roots[channel], other) >>
+            ml_correlation(product * (1 << 2 * ROOT_BITS), levels[channel].root, other) >>
             (ML_CORRELATION_BITS - ML_CLOUD_BITS);
     }
 }
 
-void ml_clouds_describe(const ml_clouds *clouds, ml_powers *window, int32_t *roots,
+void ml_clouds_describe(const ml_clouds *clouds, ml_powers *window, ml_channel_level *levels,
                         int32_t *features)
 {
-    describe_powers(clouds, window, features);
-    for (size_t i = 0; clouds->shape_groups && i < clouds->setup->channel_count; i++) {
-        const uint64_t power = ml_clouds_use_channel(clouds, i) ? floored(clouds, window, i, 0) : 0;
-        roots[i] = ml_clamp(ml_sqrt(power << 2 * ROOT_BITS), 0, INT32_MAX);
-    }
+    find_levels(clouds, window, levels);
+    describe_powers(clouds, levels, features);
     int32_t *shape = features + 1 + clouds->power_groups;
     for (size_t group = 0, i = 0; group < clouds->shape_groups; group++) {
         int32_t sums[SHAPE_KINDS] = {0}, count = 0;
-        for (; i < group_end(clouds, group, clouds->shape_groups); i++) {
-            if (roots[i]) {
-                add_shape(clouds, window, roots, i, sums);
+        for (const size_t end = group_end(clouds, group, clouds->shape_groups); i < end; i++) {
+            if (levels[i].root) {
+                add_shape(clouds, window, levels, i, sums);
                 count++;
             }
         }
@@ -145,29 +152,44 @@ void ml_clouds_describe(const ml_clouds *clouds, ml_powers *window, int32_t *roo
     }
 }
 
+/* Of a feature, by those that come before it. */
+ML_INLINE int64_t explained(const int16_t *row, const int16_t *whitened, size_t count)
+{
+    int64_t sum = 0;
+    ML_UNROLL(4)
+    for (size_t j = 0; j < count; j++) {
+        sum = ml_add_product(sum, row[j], whitened[j]);
+    }
+    return sum;
+}
+
 void ml_clouds_whiten(const ml_clouds *clouds, const int32_t *features, int16_t *whitened)
 {
     const int bits = ML_FACTOR_BITS + ML_WHITENED_BITS - ML_CLOUD_BITS;
     for (size_t i = 0; i < clouds->feature_count; i++) {
         const int16_t *row = clouds->factor + ml_triangle(i);
-        int64_t residual = ((int64_t)features[i] - clouds->origin[i]) * (1 << bits);
-        ML_UNROLL(4)
-        for (size_t j = 0; j < i; j++) {
-            residual -= row[j] * whitened[j];
-        }
+        const int64_t residual =
+            ((int64_t)features[i] - clouds->origin[i]) * (1 << bits) - explained(row, whitened, i);
         const int32_t pivot = ml_max(row[i], 1), kept = ml_saturate(residual, 1 << 30);
         const int32_t rounded = (kept + (kept < 0 ? -pivot : pivot) / 2) / pivot;
         whitened[i] = (int16_t)ml_saturate(rounded, WHITENED_LIMIT);
     }
 }
 
+static int64_t squared_length(const int16_t *whitened, size_t count)
+{
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum = ml_add_square(sum, whitened[i]);
+    }
+    return sum;
+}
+
 void ml_clouds_measure(const ml_clouds *clouds, int16_t *whitened, int32_t *distances)
 {
     const size_t count = ml_clouds_count(clouds);
-    int64_t length = 1 << 2 * ML_WHITENED_BITS;
-    for (size_t i = 0; i < clouds->feature_count; i++) {
-        length += whitened[i] * whitened[i];
-    }
+    const int64_t length =
+        (1 << 2 * ML_WHITENED_BITS) + squared_length(whitened, clouds->feature_count);
     ml_distance_arrange(whitened, clouds->feature_count);
     ml_distance_brackets(whitened, clouds->feature_count, clouds->centres, clouds->steps, count,
                          distances);

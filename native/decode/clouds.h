@@ -28,6 +28,11 @@ typedef struct {
     int16_t strength;    /* Q8: log2 of its whole power above rest, at an effort of 1 */
 } ml_cloud;
 
+/* A channel's floored power, in the two forms that features need. Both are 0 if it is left out. */
+typedef struct {
+    int32_t octaves, root;
+} ml_channel_level;
+
 /* A view of the model. Beyond a dozen channels, neighbours share a feature, so that all fit. */
 typedef struct {
     const ml_setup *setup;
@@ -52,8 +57,8 @@ bool ml_clouds_use_channel(const ml_clouds *clouds, size_t channel);
 uint64_t ml_clouds_rise(const ml_clouds *clouds, ml_powers *window);
 
 /* The level, each channel's power about it, the two differences' slopes and both correlations.
- * `roots` is scratch, with room for each channel. */
-void ml_clouds_describe(const ml_clouds *clouds, ml_powers *window, int32_t *roots,
+ * `levels` is scratch, with room for each channel. */
+void ml_clouds_describe(const ml_clouds *clouds, ml_powers *window, ml_channel_level *levels,
                         int32_t *features);
 
 void ml_clouds_whiten(const ml_clouds *clouds, const int32_t *features, int16_t *whitened);

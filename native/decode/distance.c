@@ -6,10 +6,10 @@ enum {
     STRIDE = 16 /* columns */
 };
 
-/* Within whole strides, each four are in the order of ml_add_four. */
+/* Each whole four are in the order of ml_add_four. */
 void ml_distance_arrange(int16_t *values, size_t columns)
 {
-    for (size_t i = 0; i < columns / STRIDE * STRIDE; i += 4) {
+    for (size_t i = 0; i < columns / 4 * 4; i += 4) {
         const int16_t second = values[i + 1];
         values[i + 1] = values[i + 2];
         values[i + 2] = second;
@@ -26,6 +26,9 @@ ML_INLINE int32_t bracket_of(const int16_t *values, size_t columns, const int8_t
         dots = ml_add_four(dots, bytes + i + 4, values + i + 4);
         dots = ml_add_four(dots, bytes + i + 8, values + i + 8);
         dots = ml_add_four(dots, bytes + i + 12, values + i + 12);
+    }
+    for (; i + 4 <= columns; i += 4) {
+        dots = ml_add_four(dots, bytes + i, values + i);
     }
     for (; ML_RARELY(i < columns); i++) {
         dots.products += bytes[i] * values[i];

@@ -39,8 +39,7 @@ static size_t nearest_cloud(const ml_hybrid_details *details)
 static int32_t effort_of(const ml_hybrid_details *details, size_t cloud)
 {
     const int32_t strength = details->clouds.clouds[cloud].strength;
-    const int32_t rise = ml_log2(ml_clouds_rise(&details->clouds, details->window));
-    return ml_exp2((rise - strength * (1 << (ML_LOG_BITS - ML_STRENGTH_BITS))) / 2);
+    return ml_exp2((details->rise - strength * (1 << (ML_LOG_BITS - ML_STRENGTH_BITS))) / 2);
 }
 
 bool ml_hybrid_has_effort(const ml_hybrid_details *details, size_t cloud, uint16_t share)
@@ -55,22 +54,29 @@ static void command(const ml_hybrid_details *details, unsigned directions, int32
     ml_find_shares(&details->clouds, details->window, directions, shares);
     for (size_t dof = 0; dof < details->clouds.setup->dof_count; dof++) {
         const int32_t own = ml_clamp(ml_by_factor(effort, shares[dof]), 0, full_effort);
-        const int32_t sign =
-            (int32_t)(directions >> 2 * dof & 1) - (directions >> 2 * dof >> 1 & 1);
+        const bool is_up = directions >> 2 * dof & 1, is_down = directions >> 2 * dof & 2;
+        const int32_t sign = is_up - is_down;
         outputs[dof] = (int16_t)(sign * ml_min(own * ML_ONE / full_effort, ML_ONE));
     }
 }
 
+void ml_hybrid_weigh(ml_hybrid_details *details)
+{
+    details->nearest = nearest_cloud(details);
+    details->rise = ml_log2(ml_clouds_rise(&details->clouds, details->window));
+}
+
 void ml_hybrid_measure(ml_hybrid_details *details, int32_t *features)
 {
-    ml_clouds_describe(&details->clouds, details->window, details->roots, features);
+    ml_clouds_describe(&details->clouds, details->window, details->levels, features);
     ml_clouds_whiten(&details->clouds, features, details->whitened);
     ml_clouds_measure(&details->clouds, details->whitened, details->distances);
+    ml_hybrid_weigh(details);
 }
 
 void ml_hybrid_raw(const ml_hybrid_details *details, int16_t *raw)
 {
-    const size_t best = nearest_cloud(details);
+    const size_t best = details->nearest;
     command(details, details->clouds.clouds[best].directions, effort_of(details, best), ML_ONE,
             raw);
 }
@@ -79,7 +85,7 @@ void ml_hybrid_raw(const ml_hybrid_details *details, int16_t *raw)
 static size_t average(ml_hybrid_history *history, const ml_hybrid_details *details)
 {
     const ml_clouds *clouds = &details->clouds;
-    const size_t count = ml_clouds_count(clouds), nearest = nearest_cloud(details);
+    const size_t count = ml_clouds_count(clouds), nearest = details->nearest;
     const size_t was = history->chosen < count ? history->chosen : 0;
     const bool goes_on =
         history->moving && cost_of(clouds, was, details->distances[was]) <=

@@ -10,9 +10,11 @@
 typedef struct {
     ml_clouds clouds;
     ml_powers *window;  /* [channel] */
-    int32_t *roots;     /* [channel]: scratch */
+    ml_channel_level *levels;     /* [channel]: scratch */
     int16_t *whitened;  /* [feature] */
     int32_t *distances; /* [cloud] */
+    size_t nearest;     /* the cloud, with its cost counted */
+    int32_t rise;       /* Q16: log2 of the whole power above rest */
 } ml_hybrid_details;
 
 typedef struct {
@@ -24,7 +26,10 @@ typedef struct {
     bool is_misfit;
 } ml_hybrid_history;
 
-/* From the features to `distances`. */
+/* From `window` and `distances` to `nearest` and `rise`. */
+void ml_hybrid_weigh(ml_hybrid_details *details);
+
+/* From `window` to all the rest. `features` is scratch. */
 void ml_hybrid_measure(ml_hybrid_details *details, int32_t *features);
 
 /* Whether the window is made harder than a Q12 share of that cloud's effort. */

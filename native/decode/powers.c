@@ -1,32 +1,34 @@
 #include "decode/powers.h"
 
-#include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 
-static const int64_t POWER_LIMIT = (int64_t)1 << 50;
+enum {
+    POWER_BITS = 50,
+    PLAIN_POWER_BITS = 38, /* up to which a product with any gain fits, and needs no limit */
+};
 
-int64_t ml_power_of_root(int32_t root)
+static const int64_t POWER_LIMIT = (int64_t)1 << POWER_BITS;
+
+ML_INLINE int64_t scaled(int64_t power, int32_t gain)
 {
-    return root * (root < 0 ? -(int64_t)root : root) / (1 << ML_POWER_DROPPED_BITS);
-}
-
-int32_t ml_root_of_power(int64_t power)
-{
-    const int32_t root =
-        ml_clamp(ml_sqrt(ml_magnitude(power) << ML_POWER_DROPPED_BITS), 0, INT32_MAX);
-    return power < 0 ? -root : root;
+    const int64_t unity = 1 << ML_FACTOR_BITS;
+    if (ML_RARELY(!ML_FITS(power, PLAIN_POWER_BITS))) {
+        return ml_saturate_wide(power / unity * gain + power % unity * gain / unity, POWER_LIMIT);
+    }
+    return power * (uint32_t)gain / unity;
 }
 
 int64_t ml_power_scaled(int64_t power, int32_t gain)
 {
-    const int64_t unity = 1 << ML_FACTOR_BITS;
-    return ml_saturate_wide(power / unity * gain + power % unity * gain / unity, POWER_LIMIT);
+    return scaled(power, gain);
 }
 
-static int32_t times_ratio(int32_t amplitude, int16_t ratio)
+/* Only -1 times the lowest word would not fit, and an amplitude is never that. */
+ML_INLINE int32_t times_ratio(int32_t amplitude, int16_t ratio)
 {
-    return ml_saturate((int64_t)amplitude * ratio >> ML_CORRELATION_BITS, INT32_MAX);
+    return (int32_t)((int64_t)amplitude * ratio >> ML_CORRELATION_BITS);
 }
 
 void ml_powers_of(ml_powers *powers, const ml_setup *setup, const ml_moments *moments)
@@ -51,9 +53,11 @@ void ml_powers_add(ml_powers *sum, ml_powers *part, size_t channels, int32_t gai
     for (size_t i = 0; i < channels; i++) {
         const int64_t *one = part[(i + channels - turn / 2 % channels) % channels];
         const int64_t *other = part[(i + channels - (turn + 1) / 2 % channels) % channels];
+        ML_UNROLL(5)
         for (size_t n = 0; n < ML_MOMENT_KINDS; n++) {
-            const int64_t added = ml_power_scaled((one[n] + other[n]) / 2, gain);
-            sum[i][n] = ml_saturate_wide(sum[i][n] + added, POWER_LIMIT);
+            const int64_t power = turn % 2 ? (one[n] + other[n]) / 2 : one[n];
+            const int64_t total = sum[i][n] + scaled(power, gain);
+            sum[i][n] = ML_RARELY(!ML_FITS(total, POWER_BITS)) ? ml_saturate_wide(total, POWER_LIMIT) : total;
         }
     }
 }

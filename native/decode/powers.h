@@ -1,6 +1,7 @@
 /* A window as powers and mean products, all of which add over independent muscles.
  *
- * Format: Q4 squared counts, within +-2^50. Gains are Q12, of power, from 0 to 2^24. */
+ * Format: Q4 squared counts, within +-2^50. Gains are Q12, of power, from 0 to 2^24.
+ * Headroom: a gain multiplies at most 2^38 of a power at once, which is within 2^62. */
 #pragma once
 
 #include "signal/moments.h"
@@ -17,9 +18,5 @@ void ml_powers_of(ml_powers *powers, const ml_setup *setup, const ml_moments *mo
 
 /* Adds the part as it would be if a ring had turned by so many half electrodes. */
 void ml_powers_add(ml_powers *sum, ml_powers *part, size_t channels, int32_t gain, size_t turn);
-
-/* From a Q8 amplitude, which has the sign of its power, and back. */
-int64_t ml_power_of_root(int32_t root);
-int32_t ml_root_of_power(int64_t power);
 
 int64_t ml_power_scaled(int64_t power, int32_t gain);

@@ -3,6 +3,7 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 
 enum {
     UNITY = 1 << ML_FACTOR_BITS,

@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "calibration/layout.h"
 #include "device/state.h"
+#include "methods/method.h"
 #include "signal/paths.h"
 #include "training/trainer.h"
 
@@ -98,6 +99,9 @@ void ml_stages_swap_model(ml_device *device)
     const ml_calibration *calibration = &device->stages.calibration;
     ml_copy_aligned(calibration->model, device->stages.workspace.model,
                     ml_model_size(calibration->setup));
+    if (device->stages.decoder.reader.method->history_follows_model) {
+        ml_decoder_forget(&device->stages.decoder);
+    }
 }
 
 void ml_stages_swap_fallback(ml_device *device, bool is_trained)

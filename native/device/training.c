@@ -36,7 +36,6 @@ static ml_error train_to_seal(ml_device *device)
 static void finish_training(ml_device *device, ml_error error)
 {
     if (device->training.has_realigned) {
-        ml_decoder_forget(&device->stages.decoder);
         ml_events_report(device, ML_EVENT_REALIGNED, 0, device->stages.workspace.shown.turn);
     }
     swap_model(device, error, 0);

@@ -21,7 +21,7 @@ static void *place_scratch(const ml_setup *setup, struct ml_arena *arena)
 {
     ml_hybrid_details *own = ml_arena_take(arena, sizeof *own), placed = {0};
     placed.window = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
-    placed.roots = ml_arena_take(arena, setup->channel_count * sizeof(int32_t));
+    placed.levels = ml_arena_take(arena, setup->channel_count * sizeof *placed.levels);
     placed.whitened = ml_arena_take(arena, ml_input_count(setup) * sizeof(int16_t));
     /* Training keeps features there. */
     placed.distances = ml_arena_take(arena, (ML_MOST_CLOUDS + 1) * sizeof(int32_t));
@@ -79,6 +79,7 @@ const ml_method_ops ml_hybrid = {
     .read = read_window,
     .smooth = ml_hybrid_smooth,
     .history_bytes = sizeof(ml_hybrid_history),
+    .history_follows_model = true,
     .is_misfit = is_misfit,
     .realign = realign,
     .train = train,

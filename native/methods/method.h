@@ -28,6 +28,7 @@ typedef struct ml_method_ops {
     void (*smooth)(void *history, const ml_setup *setup, const ml_reading *reading,
                    int16_t *intent);
     size_t history_bytes;
+    bool history_follows_model; /* so it is zeroed when training makes another, too */
 
     /* Whether the signal has long been unlike the takes. NULL if it cannot tell. */
     bool (*is_misfit)(const void *history);

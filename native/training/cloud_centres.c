@@ -2,6 +2,7 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 #include "decode/distance.h"
 #include "training/cloud_training.h"
 #include "training/repertoire.h"
@@ -61,8 +62,20 @@ static void add_cloud(ml_hybrid_details *details, unsigned directions, int32_t c
 static void centre_on(ml_workspace *workspace, ml_hybrid_details *details,
                       const ml_cloud_plan *plan)
 {
-    ml_find_cloud_mean(workspace, details, plan, details->distances);
-    ml_clouds_whiten(&details->clouds, details->distances, details->whitened);
+    const ml_clouds *clouds = &details->clouds;
+    int32_t *features = workspace->reader.features, *mean = details->distances;
+    ml_zero(mean, clouds->feature_count * sizeof *mean);
+    for (size_t index = 0; index < ML_CLOUD_DRAWS; index++) {
+        ml_cloud_draw(workspace, details, plan, index);
+        ml_clouds_describe(clouds, details->window, details->levels, features);
+        for (size_t i = 0; i < clouds->feature_count; i++) {
+            mean[i] += features[i];
+        }
+    }
+    for (size_t i = 0; i < clouds->feature_count; i++) {
+        mean[i] = (int32_t)ml_round_divide(mean[i], ML_CLOUD_DRAWS);
+    }
+    ml_clouds_whiten(clouds, mean, details->whitened);
 }
 
 static void add_recorded(ml_workspace *workspace, ml_hybrid_details *details,

@@ -4,13 +4,13 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 #include "training/exemplars.h"
 #include "training/repertoire.h"
 
 enum {
     UNITY = 1 << ML_FACTOR_BITS,
-    PART_SPREAD = 15 << ML_LOG_BITS >>
-        3,        /* a part's amplitude varies by so many octaves each way */
+    PART_SPREAD = (15 << ML_LOG_BITS) / 8, /* of a part's amplitude: octaves each way */
     SLOT_LAG = 7, /* between the exemplars of two parts */
 };
 
@@ -53,13 +53,21 @@ static int32_t power_gain(int32_t amplitude)
         1 << 24);
 }
 
-static void add_roots(ml_powers *sum, ml_powers *part, size_t channels)
+/* For a sum of amplitudes, which is kept as roots until it is whole. */
+static void add_roots(ml_powers *roots, ml_powers *part, size_t channels)
 {
     for (size_t i = 0; i < channels; i++) {
         for (size_t n = 0; n < ML_MOMENT_KINDS; n++) {
-            const int64_t root =
-                (int64_t)ml_root_of_power(sum[i][n]) + ml_root_of_power(part[i][n]);
-            sum[i][n] = ml_power_of_root(ml_saturate(root, INT32_MAX));
+            roots[i][n] += ml_root_of_power(part[i][n]);
+        }
+    }
+}
+
+static void roots_to_powers(ml_powers *sum, size_t channels)
+{
+    for (size_t i = 0; i < channels; i++) {
+        for (size_t n = 0; n < ML_MOMENT_KINDS; n++) {
+            sum[i][n] = ml_power_of_root(ml_saturate(sum[i][n], INT32_MAX));
         }
     }
 }
@@ -88,6 +96,9 @@ static void mix(ml_workspace *workspace, const ml_cloud_plan *plan, size_t index
             add_exemplar(workspace, &single, own, power_gain(varied), window);
         }
         p++;
+    }
+    if (plan->adds_amplitudes) {
+        roots_to_powers(window, channels);
     }
 }
 

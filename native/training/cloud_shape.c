@@ -1,10 +1,11 @@
-/* Headroom: a draw is within 2^14 of its cloud's mean and weighs below 2^11, and there are fewer
- * than 2^14, so the covariance's sums are below 2^53. */
+/* Headroom: a draw is within 2^16 of the origin, a movement's draws and shifts weigh less than 2^14
+ * together, and there are 2^7 movements, so the covariance's sums are below 2^53. */
 #include "base/bytes.h"
 #include "base/channel_set.h"
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
+#include "decode/roots.h"
 #include "training/cloud_training.h"
 #include "training/repertoire.h"
 
@@ -12,8 +13,8 @@ enum {
     UNITY = 1 << ML_FACTOR_BITS,
     BANDS = 3,
     QUIETEST_REST = UNITY * 8 / 10,
-    DRAW_WEIGHT = 48, /* shared between a movement's bands */
-    DEVIATION_LIMIT = 1 << 14,
+    DRAW_WEIGHT = BANDS * ML_CLOUD_DRAWS, /* shared between a movement's bands */
+    DEVIATION_LIMIT = 1 << 16,
     COVARIANCE_BITS = 40,
     LEAST_VARIANCE_BITS = COVARIANCE_BITS - 12, /* which keeps a constant feature harmless */
 };
@@ -51,27 +52,6 @@ bool ml_plan_recorded(const ml_workspace *workspace, const ml_clouds *clouds, co
     *plan = (ml_cloud_plan){label, directions, .lowest = low + number * width,
                             .highest = low + (number + 1) * width};
     return number < bands;
-}
-
-void ml_find_cloud_mean(ml_workspace *workspace, ml_hybrid_details *details,
-                        const ml_cloud_plan *plan, int32_t *mean)
-{
-    const ml_clouds *clouds = &details->clouds;
-    const size_t channels = clouds->setup->channel_count;
-    int32_t *features = workspace->reader.features;
-    ml_zero(mean, clouds->feature_count * sizeof *mean);
-    ml_zero(workspace->mean, channels * sizeof(ml_powers));
-    for (size_t index = 0; index < ML_CLOUD_DRAWS; index++) {
-        ml_cloud_draw(workspace, details, plan, index);
-        ml_clouds_describe(clouds, details->window, details->roots, features);
-        ml_powers_add(workspace->mean, details->window, channels, UNITY / ML_CLOUD_DRAWS, 0);
-        for (size_t i = 0; i < clouds->feature_count; i++) {
-            mean[i] += features[i];
-        }
-    }
-    for (size_t i = 0; i < clouds->feature_count; i++) {
-        mean[i] = (int32_t)ml_round_divide(mean[i], ML_CLOUD_DRAWS);
-    }
 }
 
 static void recall_mean(ml_workspace *workspace, const ml_movement *movement, ml_powers *mean)
@@ -124,7 +104,7 @@ static bool set_references(ml_workspace *workspace, ml_hybrid_details *details)
             }
         }
     }
-    ml_clouds_describe(clouds, details->window, details->roots, clouds->origin);
+    ml_clouds_describe(clouds, details->window, details->levels, clouds->origin);
     return typical[0] > 0;
 }
 
@@ -146,11 +126,12 @@ static void set_rises(ml_workspace *workspace, const ml_clouds *clouds)
     }
 }
 
+/* Leaves the deviation in the reader's features. */
 static void add_deviation(ml_workspace *workspace, ml_hybrid_details *details,
                           const ml_system *system, const int32_t *from, int32_t weight)
 {
     int32_t *features = workspace->reader.features;
-    ml_clouds_describe(&details->clouds, details->window, details->roots, features);
+    ml_clouds_describe(&details->clouds, details->window, details->levels, features);
     for (size_t i = 0; i < system->inputs; i++) {
         features[i] = ml_saturate(features[i] - from[i], DEVIATION_LIMIT);
     }
@@ -162,7 +143,7 @@ static void add_shift(ml_workspace *workspace, ml_hybrid_details *details, const
                       int32_t weight)
 {
     const ml_setup *setup = details->clouds.setup;
-    ml_clouds_describe(&details->clouds, workspace->mean, details->roots, details->distances);
+    ml_clouds_describe(&details->clouds, workspace->mean, details->levels, details->distances);
     for (size_t i = 0; i < setup->channel_count; i++) {
         const size_t next = setup->neighbours[i];
         const size_t other = ml_clouds_use_channel(&details->clouds, next) ? next : i;
@@ -173,19 +154,34 @@ static void add_shift(ml_workspace *workspace, ml_hybrid_details *details, const
     add_deviation(workspace, details, system, details->distances, weight);
 }
 
+/* The scatter about the cloud's mean is that about the origin, less the mean's own. So each window
+ * is drawn only once. Their mean powers are left in the workspace. */
+static void add_scatter(ml_workspace *workspace, ml_hybrid_details *details,
+                        const ml_system *system, const ml_cloud_plan *plan, int32_t weight)
+{
+    const size_t channels = details->clouds.setup->channel_count;
+    int32_t *sums = details->distances; /* which is free, and long enough */
+    ml_zero(sums, system->inputs * sizeof *sums);
+    ml_zero(workspace->mean, channels * sizeof(ml_powers));
+    for (size_t index = 0; index < ML_CLOUD_DRAWS; index++) {
+        ml_cloud_draw(workspace, details, plan, index);
+        ml_powers_add(workspace->mean, details->window, channels, UNITY / ML_CLOUD_DRAWS, 0);
+        add_deviation(workspace, details, system, details->clouds.origin, weight);
+        for (size_t i = 0; i < system->inputs; i++) {
+            sums[i] += workspace->reader.features[i];
+        }
+    }
+    ml_system_add(system, sums, NULL, -weight / ML_CLOUD_DRAWS);
+}
+
 static void add_movement(ml_workspace *workspace, ml_hybrid_details *details,
                          const ml_system *system, const int8_t *label)
 {
     const ml_clouds *clouds = &details->clouds;
     const int32_t weight = DRAW_WEIGHT / band_count(workspace, clouds, label);
-    int32_t *mean = details->distances; /* which is free, and long enough */
     ml_cloud_plan plan;
     for (size_t band = 0; ml_plan_recorded(workspace, clouds, label, band, &plan); band++) {
-        ml_find_cloud_mean(workspace, details, &plan, mean);
-        for (size_t index = 0; index < ML_CLOUD_DRAWS; index++) {
-            ml_cloud_draw(workspace, details, &plan, index);
-            add_deviation(workspace, details, system, mean, weight);
-        }
+        add_scatter(workspace, details, system, &plan, weight);
         if (plan.directions) {
             const uint16_t share = clouds->setup->hybrid.shift_weight;
             add_shift(workspace, details, system, ml_by_factor(ML_CLOUD_DRAWS * weight, share));

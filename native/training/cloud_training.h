@@ -12,7 +12,3 @@ void ml_train_cloud_centres(ml_workspace *workspace, ml_hybrid_details *details)
 /* A recorded movement has a cloud for each band of effort. Returns false after its last. */
 bool ml_plan_recorded(const ml_workspace *workspace, const ml_clouds *clouds, const int8_t *label,
                       size_t band, ml_cloud_plan *plan);
-
-/* Leaves the mean of a cloud's features in `mean`, and of its powers in the workspace's. */
-void ml_find_cloud_mean(ml_workspace *workspace, ml_hybrid_details *details,
-                        const ml_cloud_plan *plan, int32_t *mean);

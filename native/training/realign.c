@@ -76,7 +76,8 @@ static int32_t distance_if_turned(ml_workspace *workspace, ml_hybrid_details *de
     for (size_t k = 0; k < ml_clouds_count(&details->clouds); k++) {
         if (details->clouds.clouds[k].directions == shown->directions &&
             details->distances[k] < least) {
-            least = details->distances[ *cloud = k];
+            least = details->distances[k];
+            *cloud = k;
         }
     }
     return least;
