@@ -47,7 +47,7 @@ FAST_SOURCES = (
     "decode/*",
     "training/solver.c",
     "training/exemplars.c",
-    "training/cloud_draws.c",
+    "training/cloud_*.c",
 )
 HOSTS_ONLY = ("binding", "posix")
 _EMULATED = ["qemu/flash_file.c", "qemu/semihosting.c"]

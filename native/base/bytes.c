@@ -26,6 +26,7 @@ void ml_copy_aligned(void *to, const void *from, size_t size)
 void ml_zero(void *memory, size_t size)
 {
     uint8_t *out = memory;
+    ML_UNROLL(4)
     for (; size >= WORD; size -= WORD, out += WORD) {
         ml_put_u32(out, 0);
     }

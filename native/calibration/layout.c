@@ -115,10 +115,12 @@ ml_movement ml_calibration_movement(const ml_calibration *calibration, size_t in
 
 bool ml_calibration_find(const ml_calibration *calibration, const int8_t *label, ml_movement *found)
 {
-    struct ml_arena records = {.base = calibration->records};
+    const size_t size = record_size(calibration->setup);
     for (size_t i = 0; i < calibration->setup->movement_capacity; i++) {
-        *found = place_movement(&records, calibration->setup);
-        if (found->head->window_count > 0 && ml_equal(found->head->label, label, ML_MAX_DOFS)) {
+        struct ml_arena record = {calibration->records + i * size, 0};
+        const ml_movement_head *head = (const void *)record.base;
+        if (head->window_count > 0 && ml_equal(head->label, label, ML_MAX_DOFS)) {
+            *found = place_movement(&record, calibration->setup);
             return true;
         }
     }

@@ -4,8 +4,8 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "decode/roots.h"
 #include "decode/distance.h"
+#include "decode/roots.h"
 
 enum {
     SHAPE_KINDS = ML_MOMENT_KINDS - 1,
@@ -52,7 +52,8 @@ bool ml_clouds_use_channel(const ml_clouds *clouds, size_t channel)
     return clouds->references[channel].floors[0] != 0;
 }
 
-ML_INLINE int64_t above_rest(const ml_clouds *clouds, ml_powers *window, size_t channel, size_t kind)
+ML_INLINE int64_t above_rest(const ml_clouds *clouds, ml_powers *window, size_t channel,
+                             size_t kind)
 {
     return window[channel][kind] - ml_power_of_root(clouds->references[channel].rest[kind]);
 }
@@ -93,7 +94,8 @@ static void find_levels(const ml_clouds *clouds, ml_powers *window, ml_channel_l
     }
 }
 
-static void describe_powers(const ml_clouds *clouds, const ml_channel_level *levels, int32_t *features)
+static void describe_powers(const ml_clouds *clouds, const ml_channel_level *levels,
+                            int32_t *features)
 {
     int32_t total = 0, used = 0;
     for (size_t group = 0, i = 0; group < clouds->power_groups; group++) {

@@ -50,7 +50,7 @@ bool ml_hybrid_has_effort(const ml_hybrid_details *details, size_t cloud, uint16
 static void command(const ml_hybrid_details *details, unsigned directions, int32_t effort,
                     int32_t full_effort, int16_t *outputs)
 {
-    int32_t shares[ML_MAX_DOFS];
+    int32_t shares[ML_MAX_DOFS] = {0};
     ml_find_shares(&details->clouds, details->window, directions, shares);
     for (size_t dof = 0; dof < details->clouds.setup->dof_count; dof++) {
         const int32_t own = ml_clamp(ml_by_factor(effort, shares[dof]), 0, full_effort);

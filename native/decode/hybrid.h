@@ -9,12 +9,12 @@
 /* What was found of one window. */
 typedef struct {
     ml_clouds clouds;
-    ml_powers *window;  /* [channel] */
-    ml_channel_level *levels;     /* [channel]: scratch */
-    int16_t *whitened;  /* [feature] */
-    int32_t *distances; /* [cloud] */
-    size_t nearest;     /* the cloud, with its cost counted */
-    int32_t rise;       /* Q16: log2 of the whole power above rest */
+    ml_powers *window;        /* [channel] */
+    ml_channel_level *levels; /* [channel]: scratch */
+    int16_t *whitened;        /* [feature] */
+    int32_t *distances;       /* [cloud] */
+    size_t nearest;           /* the cloud, with its cost counted */
+    int32_t rise;             /* Q16: log2 of the whole power above rest */
 } ml_hybrid_details;
 
 typedef struct {

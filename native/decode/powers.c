@@ -57,7 +57,9 @@ void ml_powers_add(ml_powers *sum, ml_powers *part, size_t channels, int32_t gai
         for (size_t n = 0; n < ML_MOMENT_KINDS; n++) {
             const int64_t power = turn % 2 ? (one[n] + other[n]) / 2 : one[n];
             const int64_t total = sum[i][n] + scaled(power, gain);
-            sum[i][n] = ML_RARELY(!ML_FITS(total, POWER_BITS)) ? ml_saturate_wide(total, POWER_LIMIT) : total;
+            sum[i][n] = ML_RARELY(!ML_FITS(total, POWER_BITS))
+                            ? ml_saturate_wide(total, POWER_LIMIT)
+                            : total;
         }
     }
 }

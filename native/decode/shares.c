@@ -33,8 +33,13 @@ static uint64_t own_power(const ml_clouds *clouds, ml_powers *window, size_t cha
     return rise > 0 && ml_clouds_use_channel(clouds, channel) ? (uint64_t)rise : 0;
 }
 
+ML_INLINE uint32_t at_most(uint32_t value, uint32_t most)
+{
+    return value < most ? value : most;
+}
+
 /* `total` is scaled to between 2^17 and 2^18. */
-static uint32_t scaled(uint64_t power, uint64_t total)
+ML_INLINE uint32_t scaled(uint64_t power, uint64_t total)
 {
     const int excess = ml_bit_length(total) - SUM_BITS;
     const uint64_t kept = power >> ml_max(excess, 0), most = 1 << SUM_BITS;
@@ -42,36 +47,53 @@ static uint32_t scaled(uint64_t power, uint64_t total)
     return (uint32_t)(raised < most ? raised : most);
 }
 
-static void set_up(problem *parts, const ml_clouds *clouds, ml_powers *window)
+/* What the window and the parts add up to over all channels, and the Q12 gain between them. */
+typedef struct {
+    uint64_t own, parts;
+    uint32_t gain;
+} totals;
+
+static totals find_totals(const problem *parts, const ml_clouds *clouds, ml_powers *window)
 {
-    const size_t channels = clouds->setup->channel_count;
-    uint64_t own_total = 1, part_total = 1;
-    for (size_t i = 0; i < channels; i++) {
-        own_total += own_power(clouds, window, i);
+    totals sums = {.own = 1, .parts = 1};
+    for (size_t i = 0; i < clouds->setup->channel_count; i++) {
+        sums.own += own_power(clouds, window, i);
         for (size_t p = 0; p < parts->count; p++) {
-            part_total += part_power(clouds, parts->directions[p], i);
+            sums.parts += part_power(clouds, parts->directions[p], i);
         }
     }
-    const uint32_t gain =
-        scaled(own_total, own_total) * UNITY / (scaled(part_total, part_total) + 1);
-    for (size_t i = 0; i < channels; i++) {
-        const ml_channel_reference *reference = &clouds->references[i];
-        const uint64_t noise = (ml_square(reference->rest[0]) >> ML_POWER_DROPPED_BITS) +
-                               (ml_square(reference->floors[0]) >> ML_POWER_DROPPED_BITS);
-        const uint32_t own = scaled(own_power(clouds, window, i), own_total);
-        uint32_t columns[PARTS] = {0}, size = own + 2 * scaled(noise, own_total) + 1;
-        for (size_t p = 0; p < parts->count; p++) {
-            columns[p] =
-                scaled(part_power(clouds, parts->directions[p], i), part_total) * gain / UNITY;
-            size += columns[p];
+    const uint32_t gain = scaled(sums.own, sums.own) * UNITY / (scaled(sums.parts, sums.parts) + 1);
+    sums.gain = at_most(gain, 2 * UNITY);
+    return sums;
+}
+
+static void add_equation(problem *parts, const totals *sums, const ml_clouds *clouds,
+                         ml_powers *window, size_t channel)
+{
+    const ml_channel_reference *reference = &clouds->references[channel];
+    const uint64_t noise = (ml_square(reference->rest[0]) >> ML_POWER_DROPPED_BITS) +
+                           (ml_square(reference->floors[0]) >> ML_POWER_DROPPED_BITS);
+    const uint32_t own = scaled(own_power(clouds, window, channel), sums->own);
+    uint32_t columns[PARTS] = {0}, size = own + 2 * scaled(noise, sums->own) + 1;
+    for (size_t p = 0; p < parts->count; p++) {
+        const uint64_t power = part_power(clouds, parts->directions[p], channel);
+        columns[p] = scaled(power, sums->parts) * sums->gain / UNITY;
+        size += columns[p];
+    }
+    for (size_t p = 0; p < parts->count; p++) {
+        columns[p] = at_most(columns[p] * UNITY / size, UNITY);
+        parts->cross[p] += (int32_t)at_most(columns[p] * (own * UNITY / size) >> 8, 1 << 16);
+        for (size_t q = 0; q <= p; q++) {
+            parts->gram[p][q] += (int32_t)at_most(columns[p] * columns[q] >> 8, 1 << 16);
         }
-        for (size_t p = 0; p < parts->count; p++) {
-            columns[p] = (uint32_t)ml_clamp(columns[p] * UNITY / size, 0, UNITY);
-            parts->cross[p] += ml_clamp(columns[p] * (own * UNITY / size) >> 8, 0, 1 << 16);
-            for (size_t q = 0; q <= p; q++) {
-                parts->gram[p][q] += ml_clamp(columns[p] * columns[q] >> 8, 0, 1 << 16);
-            }
-        }
+    }
+}
+
+static void set_up(problem *parts, const ml_clouds *clouds, ml_powers *window)
+{
+    const totals sums = find_totals(parts, clouds, window);
+    for (size_t i = 0; i < clouds->setup->channel_count; i++) {
+        add_equation(parts, &sums, clouds, window, i);
     }
 }
 

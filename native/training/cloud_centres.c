@@ -2,8 +2,8 @@
 #include "base/elementary.h"
 #include "base/fixed.h"
 #include "calibration/layout.h"
-#include "decode/roots.h"
 #include "decode/distance.h"
+#include "decode/roots.h"
 #include "training/cloud_training.h"
 #include "training/repertoire.h"
 

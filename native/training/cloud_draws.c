@@ -11,7 +11,7 @@
 enum {
     UNITY = 1 << ML_FACTOR_BITS,
     PART_SPREAD = (15 << ML_LOG_BITS) / 8, /* of a part's amplitude: octaves each way */
-    SLOT_LAG = 7, /* between the exemplars of two parts */
+    SLOT_LAG = 7,                          /* between the exemplars of two parts */
 };
 
 /* Leaves it in the workspace's `part`, and returns its turn. */
