@@ -82,6 +82,31 @@ PROOFS = {
         {"ml_synergy_effort": 64, "ml_average": 200, "ml_mean_with": 16},
         bisecting("ml_square"),
     ),
+    "differences": Proof(
+        "signal/window.c signal/moments.c base/bytes.c",
+        2,
+        dict.fromkeys(("add_values", "add_squares", "add_products", "add_own_products"), 100)
+        | {"add_differences": 100, "prove_some_rows": 4, "ml_zero": 16},
+    ),
+    "powers": Proof("decode/powers.c", 256, {}, bisecting("ml_square")),
+    "features": Proof(
+        "decode/clouds.c decode/powers.c signal/moments.c",
+        256,
+        dict.fromkeys(("describe_powers", "ml_clouds_describe"), 3000),
+        f"{bisecting('ml_square')} {unrolling(4)}",
+    ),
+    "clouds": Proof(
+        "decode/clouds.c decode/distance.c",
+        1,
+        {"ml_clouds_measure": 4, "explained": 600, "squared_length": 600, "bracket_of": 1000},
+        "-eva-slevel-merge-after-loop=-bracket_of",
+    ),
+    "hybrid": Proof(
+        "decode/hybrid.c decode/shares.c decode/clouds.c decode/powers.c",
+        256,
+        {"ml_clouds_rise": 1200, "set_up": 1200, "add_equation": 200},
+        f"{bisecting('ml_square')} {unrolling(8)}",
+    ),
 }
 
 
@@ -118,6 +143,7 @@ def test_no_input_raises_an_alarm(name):
     [
         ("elementary", "base/series.h", "2 * sum, x", "4 * sum, x", "signed overflow"),
         ("intent", "decode/synergy.c", "weights == 0 || ", "", "division by zero"),
+        ("powers", "decode/powers.c", "POWER_BITS = 38", "POWER_BITS = 40", "signed overflow"),
         ("intent", "decode/smoothing.c", "(sum / taps)", "sum", "signed downcast"),
         (
             "fourier",
