@@ -5,10 +5,13 @@
 #include "device/state.h"
 #include "signal/paths.h"
 
+#ifndef LARGEST_BYTES
+#define LARGEST_BYTES (2 * BOARD_BYTES) /* of a device: a larger one takes too long to train */
+#endif
+
 enum {
     HEAD_BYTES = sizeof(ml_header) + sizeof(ml_setup),
     NUMBERS_BYTES = sizeof(ml_header) + offsetof(ml_setup, dofs), /* where most of the logic is */
-    LARGEST_BYTES = 2 * BOARD_BYTES, /* of a device: a larger one takes too long to train */
     LOUD = 19,
     QUIET = 15,
 };
@@ -46,6 +49,11 @@ static void retrain(board *board)
 static void use(board *board, uint32_t chance)
 {
     feed(board, LOUD, QUIET, 80);
+    const ml_msg_realign shown = {0, 160, {1}};
+    if (board_ask(board, ML_MSG_REALIGN, &shown, sizeof shown) == ML_OK) {
+        feed(board, LOUD, chance % 5 ? LOUD : SIGNAL_RAIL_TO_RAIL, 40);
+        retrain(board);
+    }
     board_ask(board, ML_MSG_CUE, &(ml_msg_cue){0, 120, {ML_ONE}}, sizeof(ml_msg_cue));
     feed(board, 31, 31, 40);
     board_finish(board);

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -9,8 +10,10 @@ import numpy as np
 
 import myoloop
 from myoloop._device._native import ffi, lib
+from myoloop._device.calibration import Calibration, image_of
 from myoloop._device.enums import METHODS
 from myoloop._device.link.frames import Frame, encode, sample_payloads
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._device.rigs.rig import Rig
 from myoloop._device.rigs.tuning import DofTuning
 from myoloop._device.structs import pack, unpack
@@ -21,8 +24,10 @@ from support.synthetic import takes_of, tampered
 
 CHANNELS = 4  # as in board.h
 RECORD_BYTES = 24  # besides the body
+LOUDEST_EXEMPLAR = 0xA7FF  # as exemplars.c packs it
 ABILITY = Port("ability", 460_800, (0x50,))
 SERVO = Port("dynamixel", 1_000_000, (1,))
+HYBRID = METHODS.words.index("hybrid")
 
 
 @cache
@@ -40,8 +45,63 @@ def calibration(method, preset=None, let=None, channels=CHANNELS):
     return image[: unpack("ml_header", image).size]
 
 
+@cache
+def hybrid(movements=("close", "flexion"), channels=CHANNELS, feature_count=20, **options):
+    """With as many features as the format allows, which is more freedom than the API gives."""
+    takes = takes_of(Wearer(Anatomy(channels)), ("rest", *movements), 1)
+    image = image_of(myoloop.train(takes, 200, method="hybrid", **options))
+    image = image_of(Calibration(image.with_capacity(len(takes))))
+    method = replace(image.setup.method, feature_count=feature_count)
+    return VirtualDevice(Calibration(image.with_setup(replace(image.setup, method=method)))).train()
+
+
+def absurd_hybrids(trained):
+    """What the check accepts, and neither the tools nor training would ever make."""
+    rng = np.random.default_rng(0)
+
+    def fill(pointer, size, pattern):
+        ffi.buffer(pointer, size)[:] = (pattern * size)[:size]
+
+    def recipe(*values):
+        pattern = struct.pack(f"<{len(values)}H", *values)
+        return lambda view: fill(
+            ffi.addressof(view.setup.hybrid), ffi.sizeof("ml_hybrid_recipe"), pattern
+        )
+
+    def model(pattern):
+        def change(view):
+            start = ffi.cast("uint8_t *", lib.ml_model_basis(view.model, view.setup).vectors)
+            fill(start, ffi.cast("uint8_t *", view.baselines) - start, pattern)
+
+        return change
+
+    def full_scale_and_turned(view):
+        cells = lib.ML_BANK_WINDOWS * view.setup.channel_count
+        movement = lib.ml_calibration_movement(view, 1)
+        fill(movement.bank, 4 * cells, struct.pack("<Hbb", LOUDEST_EXEMPLAR, 127, -128))
+        fill(movement.ratios, 2 * cells, b"\xff")
+        fill(movement.turns, 2 * lib.ML_BANK_WINDOWS, b"\xff\xff\1\0")
+
+    def loud_and_strong(view):
+        full_scale_and_turned(view)
+        recipe(lib.ML_MAX_RECIPE)(view)
+
+    def same_label_twice(view):
+        first, second = (lib.ml_calibration_movement(view, index).head for index in (0, 1))
+        second.label = list(first.label)
+
+    changes = [full_scale_and_turned, loud_and_strong, same_label_twice]
+    changes += [recipe(0), recipe(lib.ML_MAX_RECIPE, 0), recipe(1, lib.ML_MAX_RECIPE)]
+    changes += map(model, (b"\0", b"\xff", b"\0\0\0\x80", b"\xff\xff\xff\x7f", rng.bytes(9973)))
+    return [tampered(trained, change) for change in changes]
+
+
 def images():
-    return [calibration(method) for method in METHODS.words]
+    """Hybrid has so few features that a sector holds two of it."""
+    return [
+        bytes(hybrid(feature_count=4)) if method == "hybrid" else calibration(method)
+        for method in METHODS.words
+    ]
 
 
 def images_in_c():
@@ -115,6 +175,17 @@ def for_calibration():
     yield calibration("synergy", let="paper")
     yield calibration("ridge", preset="envelope")
     yield calibration("ridge", preset="hd", channels=25)  # two columns, one more, and a rest
+    opposites = ("close", "open", "flexion", "pronation", "flexion+close")
+    yield bytes(hybrid(opposites))
+    yield bytes(hybrid(opposites[:3], mixing="single", preset="envelope"))
+    yield bytes(hybrid(let="paper"))
+    yield bytes(hybrid(("flexion",), channels=1, feature_count=1))
+    yield from absurd_hybrids(hybrid())
+
+
+def for_largest():
+    trained = hybrid(channels=lib.ML_MAX_CHANNELS, feature_count=lib.ML_MAX_FEATURES)
+    return [bytes(trained), *absurd_hybrids(trained)]
 
 
 def settings(hand="sim", wrist="none", mode=None):
@@ -184,6 +255,14 @@ def for_link():
     calibrating = stored + ask("coach", task=lib.ML_TASK_CALIBRATE) + step("follow", 1)
     yield calibrating + ask("pause", pause=0) + wait
     yield stored + ask("coach", task=lib.ML_TASK_RESTORE_FITTING) + step("follow", 1)
+    turned = wear(HYBRID) + hand + perform(*rest)
+    for shown in (close, rest):
+        take = pack("ml_msg_take", label=[1, 0], first_index=0, sample_count=400)
+        realigning = ask("realign", take) + perform(*shown, ticks=120)
+        yield turned + realigning + ask("train") + step("run", 2) + perform(*flex)
+    turned += ask("pause", pause=1) + ask("save", parts=1) + step("run", 120)
+    yield turned + ask("coach", task=lib.ML_TASK_REALIGN) + step("follow", 10)
+    yield stored + ask("coach", task=lib.ML_TASK_REALIGN)  # which ridge cannot do
     yield worn + hold_mode_button(110) + step("run", 2) + hold_mode_button(210) + wait
     yield step("battery", 12) + ask("subscribe", wants_samples=1) + step("run", 2)
     yield ask("pause", pause=1) + step("wear_flash", 1) + saves[0]

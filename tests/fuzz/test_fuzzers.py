@@ -36,12 +36,16 @@ TARGETS = {
         "fuzz_link.c",
         3000,
         {"device/": 88, "link/frame": 100, "control/": 90, "store/record": 88, "store/store": 88},
-        ("device/link.c",),
+        ("device/link.c", "training/realign.c"),
     ),
     "calibration": Target(
         "fuzz_calibration.c",
         3000,
-        {"calibration/": 90, "decode/": 92, "methods/": 95, "signal/": 90, "training/": 82},
+        {"calibration/": 90, "decode/": 92, "methods/": 95, "signal/": 90, "training/": 82}
+        | {"training/cloud": 98, "training/realign": 90},
+    ),
+    "largest": Target(
+        "fuzz_calibration.c -DLARGEST_BYTES=2000000", 20, {"decode/clouds": 95, "decode/powers": 95}
     ),
     "ability": Target("fuzz_hand.c -DDRIVER=ML_DRIVER_ABILITY", 20_000, {"hands/ability": 95}),
     "dynamixel": Target(
