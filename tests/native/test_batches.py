@@ -79,9 +79,10 @@ def all_that_is_said(calibration, counts, size, over_the_link):
     return said, device.health(), device.levels().tolist(), device.status().lost_samples
 
 
+@pytest.mark.parametrize("method", ["ridge", "hybrid"])
 @pytest.mark.parametrize(("preset", "rate_hz"), [("hd", 2048), ("hd-mav", 2048), ("myo", 200)])
-def test_faults_are_judged_alike_in_batches_of_any_size_and_over_the_link(preset, rate_hz):
-    calibration = trained(preset=preset, rate_hz=rate_hz)
+def test_faults_are_judged_alike_in_batches_of_any_size_and_over_the_link(method, preset, rate_hz):
+    calibration = trained(method, preset, rate_hz=rate_hz)
     counts = troubled_counts(calibration, rate_hz)
     expected = all_that_is_said(calibration, counts, 1, over_the_link=False)
     decisions = [frame.payload for frame in expected[0] if frame.kind == lib.ML_MSG_DECISION]

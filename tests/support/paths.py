@@ -14,6 +14,9 @@ from myoloop_sim.wearer import Anatomy, Wearer
 from support.synthetic import takes_of
 
 CASES = [  # method, preset, channels, rate, and the electrodes' layout
+    ("hybrid", "hd", 16, 2048, Layout()),
+    ("hybrid", "hd", 27, 1000, Layout("grid", 3)),
+    ("hybrid", "envelope", 10, 100, Layout("separate")),
     ("synergy", "hd", 16, 2048, Layout()),
     ("ridge", "hd", 27, 1000, Layout()),
     ("synergy", "hd", 24, 2048, Layout("grid", 4)),
