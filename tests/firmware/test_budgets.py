@@ -13,18 +13,22 @@ from firmware.counting import counted
 from myoloop._device._native import lib
 from myoloop._device.calibration import setup_of
 from myoloop._device.limits import BOARD_BYTES
-from myoloop._device.movements import parse_movement
-from myoloop._training.settings import Settings
+from myoloop._device.movements import Dof, parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
+from myoloop._training.settings import Method, Settings
 from myoloop._training.untrained import prepare
 from myoloop_sim.hands import AbilityHand, DynamixelBus
 from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy, Wearer
+from support.synthetic import takes_of, train_in
 
 pytestmark = pytest.mark.usefixtures("qemu")
-TICK_BUDGET, TRAINING_BUDGET = 84_000, 170_000_000
-# By channels and rate. Each misses one budget, and is only kept from getting any worse there.
-TICK_LIMITS = {(16, 2048): 146_000, (8, 1000): TICK_BUDGET}
-TRAINING_LIMITS = {(16, 2048): TRAINING_BUDGET, (8, 1000): 190_000_000}
+TRAINING_BUDGET = 170_000_000
+# By channels and rate, with the UARTs' interrupts. The budgets of 100,000 and 42,000 are missed,
+# and so is training's with LET on eight DOFs. These only keep the misses from growing.
+TICK_LIMITS = {(16, 2048): 188_000, (8, 1000): 106_000}
+FULLEST_TICK_LIMITS = {(16, 2048): 220_000, (8, 1000): 142_000}
+LET_TRAINING_LIMIT = 230_000_000
 STACK_BYTES = 2560  # as it is linked
 INTERRUPT_STACK_BYTES = 64  # a frame of 36, and a handler that calls nothing deep
 
@@ -32,9 +36,9 @@ INTERRUPT_STACK_BYTES = 64  # a frame of 36, and a handler that calls nothing de
 class Session:
     """The wearer's samples come over the link in every tick, as a sensor would send them."""
 
-    def __init__(self, board, anatomy):
+    def __init__(self, board, anatomy, movements=None, settings=None):
         self.board, self.anatomy, self.phases = board, anatomy, {}
-        self.untrained, self.round = prepare(LiveWearer(anatomy), None, Settings())
+        self.untrained, self.round = prepare(LiveWearer(anatomy), movements, settings or Settings())
         self.setup = setup_of(self.untrained)
         self.wearer, self.index, self.dead = Wearer(anatomy), 0, []
         self.moved, self._ticks = set(), 0
@@ -58,11 +62,11 @@ class Session:
         yield
         self.phases.setdefault(name, []).extend(self.board.counts[start:])
 
-    def take(self, movement):
+    def take(self, movement, realigns=False):
         self.perform(movement, 0.6)
-        span = range(self.index + 41, self.index + 41 + self.anatomy.rate_hz // 2)
-        self.board.open_take(parse_movement(movement, self.setup.dofs), span)
-        self.perform(movement, 0.6)
+        span = range(self.index + 41, self.index + 41 + self.anatomy.rate_hz * 8 // 5)
+        self.board.open_take(parse_movement(movement, self.setup.dofs), span, realigns=realigns)
+        self.perform(movement, 1.7)
         assert self.board.status().take_windows >= 32
 
     def train(self):
@@ -86,6 +90,10 @@ def session(request, images, tmp_path_factory):
         with run.phase("Training"):
             run.train()
             run.trainings = [run.train()]  # now with a model to decode with meanwhile
+        with run.phase("Realigning"):
+            run.take("extension", realigns=True)
+            run.wearer.intend("rest")
+            run.trainings.append(run.train())
         with run.phase("Storing"), board.paused():
             board.save()
         with run.phase("Wearing"):
@@ -110,6 +118,10 @@ def session(request, images, tmp_path_factory):
     return run
 
 
+def worst_tick(counts):
+    return max(c.tick + c.uarts for c in counts)
+
+
 def stack_bytes(counts):
     deepest_tick = max(c.tick_stack_bytes for c in counts)
     deepest_main = max(c.main_stack_bytes for c in counts)
@@ -131,7 +143,7 @@ def report(run):
 
 def test_what_is_counted_is_the_whole_work(session):
     calibration, status = session.calibration, session.last_status
-    assert (calibration.method, calibration.preset) == ("synergy", "hd")
+    assert (calibration.method, calibration.preset) == ("hybrid", "hd")
     assert setup_of(calibration).device_bytes <= BOARD_BYTES
     assert len(session.moved) >= 8
     assert (status.reason, status.left_out_channels, status.lost_samples) == (None, 1, 500)
@@ -140,14 +152,50 @@ def test_what_is_counted_is_the_whole_work(session):
 
 def test_no_tick_is_over_its_limit(session):
     limit = TICK_LIMITS[session.anatomy.channels, session.anatomy.rate_hz]
-    assert max(counts.tick for counts in session.board.counts) <= limit
+    assert worst_tick(session.board.counts) <= limit
 
 
 def test_training_is_within_its_limit_and_no_tick_is_missed(session):
-    limit = TRAINING_LIMITS[session.anatomy.channels, session.anatomy.rate_hz]
-    assert 10_000_000 < min(session.trainings) <= max(session.trainings) <= limit
+    assert 10_000_000 < min(session.trainings) <= max(session.trainings) <= TRAINING_BUDGET
     assert {later.ticks - earlier.ticks for earlier, later in pairwise(session.board.counts)} == {1}
 
 
 def test_the_deepest_tick_fits_on_the_deepest_job(session):
     assert 1000 < stack_bytes(session.board.counts) <= STACK_BYTES
+
+
+@pytest.mark.parametrize(
+    ("channels", "rate_hz", "dof_count", "count", "let"),
+    [
+        (16, 2048, 8, 15, None),
+        (16, 2048, 6, 15, None),
+        (16, 2048, 6, 12, None),
+        (8, 1000, 6, 12, None),
+        (16, 2048, 8, 15, "paper"),
+    ],
+)
+def test_the_fullest_calibrations_fit_and_train_in_time(
+    channels, rate_hz, dof_count, count, let, images, tmp_path
+):
+    """Six DOFs leave room for the most unequal pairs, which cost as much as LET's combinations."""
+    dofs = [Dof(f"joint{n}", f"up{n}", f"down{n}") for n in range(dof_count)]
+    singles = [name for dof in dofs for name in dof.movements]
+    movements = [*singles, *(f"up0+{name}" for name in singles[2:])][:count]
+    settings = Settings(Method(let=let), declared_dofs=dofs)
+    with counted(images / "counting.elf", tmp_path, (AbilityHand(), DynamixelBus([1, 2]))) as board:
+        run = Session(board, Anatomy(channels, rate_hz), movements, settings)
+        takes = takes_of(run.wearer, run.round, 1)
+        board.upload(train_in(VirtualDevice(run.untrained), run.untrained, takes))
+        board.before_tick = run.send_samples
+        training = run.train()
+        for movement in ("up0", "up1+down2", "up1+up2+up3"):
+            run.perform(movement, 0.7)
+            run.moved.add(tuple(np.sign(board.status().intent)))
+    assert len(run.moved) > 1
+    assert run.setup.device_bytes <= BOARD_BYTES
+    tick = worst_tick(board.counts)
+    print(f"training {training:,}, worst tick {tick:,}, stack {stack_bytes(board.counts)}")
+    print(f"{run.setup.method.feature_count} features, device {run.setup.device_bytes} on the host")
+    assert 10_000_000 < training <= (LET_TRAINING_LIMIT if let else TRAINING_BUDGET)
+    assert tick <= FULLEST_TICK_LIMITS[channels, rate_hz]
+    assert stack_bytes(board.counts) <= STACK_BYTES

@@ -18,7 +18,7 @@ from myoloop._device.platforms.native import DECISION
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._training.cuts import cuts_of
 from myoloop._training.flashing import store
-from myoloop._training.settings import Settings
+from myoloop._training.settings import Method, Settings
 from myoloop._training.training import untrained_for
 from myoloop_sim.flash import Flash
 from myoloop_sim.hands import AbilityHand, DynamixelBus
@@ -43,18 +43,20 @@ def wear(device, calibration, movements, trial):
     return np.frombuffer(b"".join(decisions), DECISION)
 
 
-def test_it_trains_and_decodes_as_the_host_does_bit_for_bit_and_outlives_a_kill(images, tmp_path):
+@pytest.mark.parametrize("method", ["hybrid", "synergy"])
+def test_it_trains_and_decodes_as_the_host_does_bit_for_bit_and_outlives_a_kill(
+    method, images, tmp_path
+):
     takes = [
         api.Take(movement, kanoga_trial(SUBJECT, movement, trial), *KANOGA_HOLD_S, repetition=trial)
         for trial in (1, 2, 3)
         for movement in KANOGA_SINGLES
     ]
-    expected = api.train(takes, 200)
-    assert expected.method == "synergy"
+    expected = api.train(takes, 200, method=method)
     hand, wrist = limbs = (AbilityHand(), DynamixelBus([1, 2]))
     host_flash = Flash()
     with twins(images / "qemu.elf", tmp_path, host_flash, limbs) as device:
-        untrained = untrained_for(cuts_of(takes, 200), 200, Settings(), "")
+        untrained = untrained_for(cuts_of(takes, 200), 200, Settings(Method(method)), "")
         with device.paused():
             pulled = train_in(device, untrained, takes)
             assert bytes(pulled) == bytes(expected)
