@@ -1,4 +1,7 @@
 from contextlib import ExitStack
+from typing import Annotated
+
+from typer import Option
 
 from myoloop._base.words import optional_list
 from myoloop._cli import guiding, options
@@ -13,6 +16,14 @@ def calibrate(
     emg: options.Emg = None,
     port: options.DevicePort = None,
     movements: options.Movements = None,
+    combinations: Annotated[
+        str | None,
+        Option(
+            metavar="A+B,...",
+            help="After the rounds, cue one take of each of these. Or daily (close with each wrist"
+            " movement), pairs, or all (pairs and triples).",
+        ),
+    ] = None,
     repetitions: guiding.Repetitions = 3,
     hold: options.Hold = 2.0,
     takes_folder: guiding.TakesFolder = None,
@@ -30,7 +41,8 @@ def calibrate(
         with guiding.connected(
             options.source_name(emg, chosen.rig), chosen.rate_hz, None, device
         ) as source:
-            flow = NewCalibration(source, optional_list(movements), chosen.settings, device)
+            cued, taught = optional_list(movements), optional_list(combinations)
+            flow = NewCalibration(source, cued, chosen.settings, device, taught)
             stack.enter_context(flow.paused())
             takes = guiding.guide(flow, source, repetitions, hold, folder)
         guiding.train_and_keep(flow, takes, output)
