@@ -32,6 +32,7 @@ ml_clouds ml_clouds_place(const ml_setup *setup, struct ml_arena *arena)
     };
     const size_t rises = ml_direction_count(setup) * setup->channel_count;
     placed.count = ml_arena_take(arena, sizeof *placed.count);
+    placed.usual = ml_arena_take(arena, sizeof *placed.usual);
     placed.references = ml_arena_take(arena, setup->channel_count * sizeof *placed.references);
     placed.rises = ml_arena_take(arena, rises * sizeof *placed.rises);
     placed.origin = ml_arena_take(arena, placed.feature_count * sizeof *placed.origin);

@@ -38,6 +38,7 @@ typedef struct {
     const ml_setup *setup;
     size_t power_groups, shape_groups, feature_count, capacity;
     uint16_t *count;                  /* of clouds */
+    int16_t *usual;                   /* the mean log distance of the takes' own windows */
     ml_channel_reference *references; /* [channel] */
     int32_t *rises;                   /* [direction][channel]: the root of its power above rest */
     int32_t *origin;                  /* [feature] */

@@ -147,9 +147,9 @@ void ml_hybrid_smooth(void *memory, const ml_setup *setup, const ml_reading *rea
     const int32_t effort = effort_of(details, best);
     const int32_t needed = history->moving ? recipe->stop_effort : recipe->start_effort;
     const bool has_effort = effort > needed << (ML_ONE_BITS - ML_FACTOR_BITS);
-    const int32_t farthest =
-        in_octaves(recipe->farthest_novelty) + (history->moving ? STAYING_SLACK : 0);
-    const bool is_known = !recipe->farthest_novelty || novelty < farthest;
+    const int32_t farthest = *clouds->usual + in_octaves(recipe->farthest_novelty) +
+                             (history->moving ? STAYING_SLACK : 0);
+    const bool is_known = !recipe->farthest_novelty || history->averages[best] < farthest;
     const unsigned directions = clouds->clouds[best].directions;
     history->chosen = (uint8_t)best;
     history->moving =

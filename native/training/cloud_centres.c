@@ -220,6 +220,26 @@ static void add_combinations(ml_workspace *workspace, ml_hybrid_details *details
     }
 }
 
+/* Some sensors give far tighter clouds than the covariance allows for, and the same distance is
+ * then more foreign. */
+static int16_t usual_distance(ml_workspace *workspace, ml_hybrid_details *details)
+{
+    int32_t sum = 0, count = 0;
+    ml_movement single;
+    for (size_t direction = 0; direction < ml_direction_count(details->clouds.setup); direction++) {
+        if (!ml_find_single(workspace->calibration, direction, &single)) {
+            continue;
+        }
+        const ml_cloud_plan as_taken = {.label = single.head->label};
+        for (size_t index = 0; index < ML_CLOUD_DRAWS; index++, count++) {
+            ml_cloud_draw(workspace, details, &as_taken, index);
+            ml_hybrid_measure(details, workspace->reader.features);
+            sum += details->distances[details->nearest];
+        }
+    }
+    return (int16_t)(count ? ml_min(sum / count, INT16_MAX) : INT16_MAX);
+}
+
 void ml_train_cloud_centres(ml_workspace *workspace, ml_hybrid_details *details)
 {
     const ml_calibration *calibration = workspace->calibration;
@@ -237,4 +257,5 @@ void ml_train_cloud_centres(ml_workspace *workspace, ml_hybrid_details *details)
     if (mixes) {
         add_combinations(workspace, details, 2, true);
     }
+    *details->clouds.usual = usual_distance(workspace, details);
 }

@@ -13,6 +13,7 @@ enum {
 static ml_setup setup;
 static ml_powers window[CHANNELS];
 static uint16_t cloud_count;
+static int16_t usual;
 static ml_channel_reference references[CHANNELS];
 static int32_t rises[2 * ML_MAX_DOFS * CHANNELS], origin[FEATURES];
 static int16_t factor[FEATURES * (FEATURES + 1) / 2];
@@ -34,6 +35,7 @@ static inline void make_any_powers(ml_powers *powers)
 static inline ml_clouds any_clouds(void)
 {
     make_any(&cloud_count, sizeof cloud_count);
+    make_any(&usual, sizeof usual);
     make_any(references, sizeof references);
     make_any(rises, sizeof rises);
     make_any(origin, sizeof origin);
@@ -46,6 +48,7 @@ static inline ml_clouds any_clouds(void)
         .feature_count = any(2, FEATURES),
         .capacity = any(2, ML_MOST_CLOUDS),
         .count = &cloud_count,
+        .usual = &usual,
         .references = references,
         .rises = rises,
         .origin = origin,

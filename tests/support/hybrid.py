@@ -61,6 +61,12 @@ class Hybrid:
         self.centres, self.strengths = centres @ self.whitening, np.maximum(rises, self.noise)
         opens = self.labels[:, int(r.opening_dof) - 1] < 0 if r.opening_dof else False
         self.costs = costs + opens * r.opening_cost * abs(self.labels).sum(1)
+        own = self.distances(np.concatenate([self.kept[m] for m in self.singles]))
+        self.usual = own[np.arange(len(own)), (own + self.costs).argmin(1)].mean()
+
+    def distances(self, windows):
+        whitened = self.features(windows) @ self.whitening
+        return np.log2(1 + ((whitened[:, None] - self.centres) ** 2).sum(-1))
 
     @property
     def noise(self):
@@ -148,21 +154,21 @@ class Hybrid:
         return np.clip(1.2 * efforts, 0.3 * efforts.max(), efforts.max()) @ np.array(parts)
 
     def intent(self, windows):
-        r, whitened = self.recipe, self.features(windows) @ self.whitening
-        distances = np.log2(1 + ((whitened[:, None] - self.centres) ** 2).sum(-1))
+        r, distances = self.recipe, self.distances(windows)
         averages, moving, best, span, found = distances[0], 0 * self.labels[0], 0, 1.75, []
         for window, now in zip(windows, distances, strict=True):
             goes_on = moving.any() and (now + self.costs)[best] <= (now + self.costs).min() + r.jump
             span = min(span + 1, 8) if goes_on else 1.75
             averages = averages + (now - averages) / span
             best = (costs := averages + self.costs).argmin()
-            novelty = averages[best] - np.log2(whitened.shape[1])
+            novelty = averages[best] - np.log2(len(self.whitening))
             near = self.labels[
                 costs <= costs[best] + r.margin + r.margin_rise * max(novelty - 0.75, 0)
             ]
             effort = np.sqrt(self.rise(window) / self.strengths[best])
             has_effort = effort > (r.stop_effort if moving.any() else r.start_effort)
-            is_known = novelty < (r.farthest_novelty or np.inf) + 0.375 * moving.any()
+            farthest = self.usual + (r.farthest_novelty or np.inf) + 0.375 * moving.any()
+            is_known = averages[best] < farthest
             moving = near[0] * (near == near[0]).all(0) * (has_effort and is_known)
             found.append(np.clip(effort * self.shares(moving, window) / 0.9, -1, 1))
         return np.array(found)

@@ -24,12 +24,12 @@ _RAW = {
     "faint_cost": 0.031,
     "unequal_cost": 0.101,
     "opening_cost": 0.179,
-    "margin": 0.064,
+    "margin": 0.075,
     "margin_rise": 0.051,
     "jump": 0.747,
     "start_effort": 0.243,
     "stop_effort": 0.169,
-    "farthest_novelty": 1.828,
+    "farthest_novelty": 2.3,
     "misfit_novelty": 0.8,
 }
 # An envelope has a fifth of the features, so its distances are less sure.
@@ -45,7 +45,7 @@ _ENVELOPE = _RAW | {
 }
 # What each mixing changes. With one movement at a time, anything unfamiliar can be refused sooner.
 _RAW_CHANGES: dict[str, dict[str, float]] = {
-    "single": {"farthest_novelty": 1.3},
+    "single": {"farthest_novelty": 1.7},
     "free": {
         "pair_cost": 1.9,
         "triple_cost": 1.93,

@@ -137,7 +137,7 @@ typedef struct {
     uint16_t margin_rise; /* and this much more for each octave of novelty */
     uint16_t jump;        /* a better cloud by this much cuts the averaging short */
     uint16_t start_effort, stop_effort;
-    uint16_t farthest_novelty; /* from which nothing starts; 0 is no limit */
+    uint16_t farthest_novelty; /* above the takes' own, from which nothing starts; 0 is no limit */
     uint16_t misfit_novelty;   /* on average, from which the calibration is said not to fit */
     uint16_t opening_dof;      /* the DOF whose -1 opens the hand, counted from 1; or 0 */
 } ml_hybrid_recipe;
