@@ -10,6 +10,7 @@ import typer
 import myoloop
 from myoloop._device.calibration import setup_of
 from myoloop._device.movements import parse_movement
+from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import lda
 from myoloop._training.cuts import cuts_of
 from public_holds import GROUPS, Comparison, Hold, people
@@ -37,6 +38,15 @@ class Trained:
             take = myoloop.Take(hold.movement, hold.samples, end_s=_REALIGNING_S)
             self._calibration = myoloop.update(self._calibration, [take], realign=True)
 
+    def notices_misfit(self, samples: Array) -> bool:
+        device, setup = VirtualDevice(self._calibration), setup_of(self._calibration)
+        step = round(self._rate_hz)
+        for start in range(0, len(samples), step):
+            device.feed(start, setup.counts(samples[start : start + step]))
+            if device.status().is_misfit:
+                return True
+        return False
+
     def meant(self, movement: str) -> Array:
         return np.array(parse_movement("rest" if movement in UNTRAINED else movement, self._dofs))
 
@@ -49,13 +59,25 @@ class Trained:
         return lda.WINDOW_S + lda.STEP_S * np.arange(len(intent)), intent
 
 
-def shares(decoder: str, comparison: Comparison, rate_hz: int, holds: list[Hold]) -> Array:
-    """Right and wrong, in per cent. The holds are played end to end, after the trained rest."""
+def _prepared(
+    decoder: str, comparison: Comparison, rate_hz: int, holds: list[Hold]
+) -> tuple[Trained, list[Hold]]:
+    """With what is to be played end to end: the trained rest, and then the tested holds."""
     taught = [hold for hold in holds if comparison.trains(hold)]
     trained = Trained(decoder, [myoloop.Take(h.movement, h.samples) for h in taught], rate_hz)
     if comparison.realigns:
         trained.realign(next(filter(comparison.realigns, holds)))
-    played = [*(h for h in taught if h.movement == "rest"), *filter(comparison.tests, holds)]
+    return trained, [*(h for h in taught if h.movement == "rest"), *filter(comparison.tests, holds)]
+
+
+def is_misfit(comparison: Comparison, rate_hz: int, holds: list[Hold]) -> bool:
+    trained, played = _prepared("normal", comparison, rate_hz, holds)
+    return trained.notices_misfit(np.concatenate([hold.samples for hold in played]))
+
+
+def shares(decoder: str, comparison: Comparison, rate_hz: int, holds: list[Hold]) -> Array:
+    """Right and wrong, in per cent."""
+    trained, played = _prepared(decoder, comparison, rate_hz, holds)
     times_s, intent = trained.intent(np.concatenate([hold.samples for hold in played]))
     moved = np.where(abs(intent) > _MOVING, np.sign(intent), 0)
     edges_s, found = np.cumsum([0, *(len(hold.samples) for hold in played)]) / rate_hz, []
@@ -90,13 +112,14 @@ def _row(data: Path, comparison: Comparison) -> Iterator[str]:
     yield from map(_mean, scores)
     yield _mean(scores[0][_LEFT_OUT])
     yield f"{scores[0][:, 0].min():.0f}"
+    yield str(sum(is_misfit(comparison, *one) for one in everyone))
 
 
 def main(data: Annotated[Path, typer.Argument(exists=True, file_okay=False)]) -> None:
     """DATA is the folder of public recordings that docs/testing.md describes."""
     for title, comparisons in GROUPS.items():
-        print(f"\n| {title} | People | {' | '.join(DECODERS)} | Left out | Worst |")
-        print("|---" * (len(DECODERS) + 4) + "|")
+        print(f"\n| {title} | People | {' | '.join(DECODERS)} | Left out | Worst | Misfit |")
+        print("|---" * (len(DECODERS) + 5) + "|")
         for comparison in comparisons:
             if people(data, comparison.folder):
                 print(f"| {' | '.join(_row(data, comparison))} |", flush=True)

@@ -24,7 +24,8 @@ from myoloop_sim.source import LiveWearer
 from myoloop_sim.wearer import Anatomy
 
 _SINGLES = ("close", "open", "flexion", "extension", "pronation", "supination")
-_COMBINED = ("flexion+close", "extension+pronation", "flexion+supination+close")
+_TAUGHT = "flexion+supination+close"  # the pairs are made up from the single movements
+_COMBINED = ("flexion+close", "extension+pronation", _TAUGHT)
 _FITTING_SPEED = 60
 _MOVEMENT_S = 1.7
 _JUDGED_S = 0.3
@@ -34,6 +35,7 @@ _COLUMNS = {"index": "fingers", "flexion": "flexion", "rotation": "rotation"}
 def run_demo(seed: int) -> None:
     anatomy = Anatomy(seed=seed)
     say(f"Calibrating a synthetic wearer on single movements, {_FITTING_SPEED} times as fast.")
+    say(f"It also shows {_TAUGHT} once.")
     calibration = _calibrate(LiveWearer(anatomy, _FITTING_SPEED))
     say(f"The device trained {calibration.method} for {', '.join(calibration.dofs)}.")
 
@@ -61,7 +63,7 @@ def run_demo(seed: int) -> None:
 
 
 def _calibrate(wearer: LiveWearer) -> Calibration:
-    flow = NewCalibration(wearer, _SINGLES, Settings())
+    flow = NewCalibration(wearer, _SINGLES, Settings(), combinations=[_TAUGHT])
     with Screen() as screen:
 
         def show(progress: Progress) -> None:

@@ -71,6 +71,7 @@ def actions_of(keys, gap_s=1.0):
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
+        ("ay", ["realign"]),
         ("fy", ["refresh"]),
         ("cyy", ["calibrate"]),
         ("cby", ["restore_fitting"]),

@@ -23,7 +23,7 @@ def mean_intent(calibration, samples):
     return decode(calibration, samples).intent[-15:].mean(axis=0)
 
 
-@pytest.mark.parametrize("method", ["ridge", "rff", "synergy"])
+@pytest.mark.parametrize("method", ["ridge", "rff", "synergy", "hybrid"])
 def test_adding_a_repetition_is_the_same_as_having_trained_on_it(method):
     takes = takes_of(Wearer(), repetitions=3)
     train(takes[:10], 200, method=method).save("two.myo")
@@ -51,7 +51,7 @@ def test_a_real_combination_replaces_the_made_up_one_even_with_no_spare_record()
     assert update(added, drop=["close+flexion"]).movements == MOVEMENTS
 
 
-@pytest.mark.parametrize("method", ["ridge", "synergy"])
+@pytest.mark.parametrize("method", ["ridge", "synergy", "hybrid"])
 def test_a_refresh_recovers_from_a_turned_socket(method):
     def turned(samples):
         return np.roll(samples, 2, axis=1)
@@ -82,6 +82,23 @@ def test_live_updates_cue_only_what_is_needed(cal, flags, changed):
         m: list(n) for m, n in changed.items()
     }
     assert "Nothing needs redoing" in done.err or "only one take of" in done.err
+
+
+def test_realigning_tells_the_turn_and_a_live_one_cues_a_single_movement(cal):
+    trained("hybrid").save(cal)
+    turned = Take("extension", np.roll(performance("extension", seconds=2.5), -2, axis=1), 1)
+    done = myoloop("update", cal, write_manifest(HERE, [turned]), "-o", cal, "--realign")
+    assert "2 electrodes towards the lower channels" in done.err
+    done = myoloop("update", cal, *LIVE, "-o", cal, "--realign")
+    assert "2 electrodes towards the higher channels" in done.err
+    assert "Take 2 of 2" in done.err  # after the rest that its rise is measured against
+    assert takes_in(load(cal)) == takes_in(trained("hybrid"))
+
+
+def test_the_mixing_changes_with_no_takes(cal):
+    trained("hybrid").save(cal)
+    success("update", cal, "-o", cal, "--mixing", "Single")
+    assert "single mixing" in myoloop("inspect", cal).out
 
 
 def test_a_device_on_a_port_updates_to_the_same_bytes(cal):
@@ -119,6 +136,8 @@ def test_adapting_learns_the_takes_without_keeping_them():
         (["close"], "--redo wave", "'wave' is unknown"),
         (["close"], "--adapt", "ridge calibration does not learn from cues"),
         (["close"], "--adapt --refresh", "cannot redo or refresh"),
+        (["close"], "--realign", "only a hybrid calibration"),
+        (None, "--mixing free", "ridge has no mixing"),
         (["close"], "--emg sim", "not both"),
         (["close"], "--add open", "give --emg"),
         (["pronation"], "", "line 2: 'pronation' needs a DOF besides"),
