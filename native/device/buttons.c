@@ -89,6 +89,13 @@ static void on_let_go(ml_device *device, int32_t ticks)
     }
 }
 
+static void count_down(uint16_t *ticks)
+{
+    if (*ticks > 0) {
+        --*ticks;
+    }
+}
+
 static void watch_mode_button(ml_device *device, int32_t ticks_before)
 {
     const int32_t ticks = device->buttons.each[ML_BUTTON_MODE].down_ticks;
@@ -106,8 +113,8 @@ static void watch_mode_button(ml_device *device, int32_t ticks_before)
     } else if (ticks == 0 && ticks_before > BOUNCE_TICKS) {
         on_let_go(device, ticks_before);
     } else {
-        device->buttons.menu_ticks -= device->buttons.menu_ticks > 0;
-        device->buttons.realign_ticks -= device->buttons.realign_ticks > 0;
+        count_down(&device->buttons.menu_ticks);
+        count_down(&device->buttons.realign_ticks);
     }
 }
 
