@@ -7,7 +7,7 @@
 
 enum {
     BOARD_BYTES = 32768,
-    SECTOR_BYTES = 18432, /* room for three small calibrations, and soon full */
+    SECTOR_BYTES = 24576, /* room for three small calibrations of hybrid's, and soon full */
     SENSOR_CHANNELS = 4,
     SENSOR_RATE_HZ = 200,
     LOW_BATTERY_MV = 3500,

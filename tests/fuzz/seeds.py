@@ -10,7 +10,7 @@ import numpy as np
 
 import myoloop
 from myoloop._device._native import ffi, lib
-from myoloop._device.calibration import Calibration, image_of
+from myoloop._device.calibration import Calibration, image_of, setup_of
 from myoloop._device.enums import METHODS
 from myoloop._device.link.frames import Frame, encode, sample_payloads
 from myoloop._device.platforms.virtual import VirtualDevice
@@ -36,9 +36,12 @@ def calibration(method, preset=None, let=None, channels=CHANNELS):
     takes = takes_of(Wearer(Anatomy(channels)), ("rest", "close", "flexion"))
     features = 8 if method in ("rff", "synergy") else None
     trained = myoloop.train(takes, 200, method=method, preset=preset, features=features, let=let)
+    return with_records(trained, 4)
 
+
+def with_records(trained, count):
     def drop_spare_records(view):
-        view.setup.movement_capacity = 4
+        view.setup.movement_capacity = count
         view.header.size = lib.ml_calibration_size(view.setup)
 
     image = tampered(trained, drop_spare_records)
@@ -49,8 +52,8 @@ def calibration(method, preset=None, let=None, channels=CHANNELS):
 def hybrid(movements=("close", "flexion"), channels=CHANNELS, feature_count=20, **options):
     """With as many features as the format allows, which is more freedom than the API gives."""
     takes = takes_of(Wearer(Anatomy(channels)), ("rest", *movements), 1)
-    image = image_of(myoloop.train(takes, 200, method="hybrid", **options))
-    image = image_of(Calibration(image.with_capacity(len(takes))))
+    trained = myoloop.train(takes, 200, method="hybrid", **options)
+    image = image_of(Calibration(with_records(trained, len(takes))))
     method = replace(image.setup.method, feature_count=feature_count)
     return VirtualDevice(Calibration(image.with_setup(replace(image.setup, method=method)))).train()
 
@@ -97,7 +100,7 @@ def absurd_hybrids(trained):
 
 
 def images():
-    """Hybrid has so few features that a sector holds two of it."""
+    """Hybrid has so few features that a sector holds three of it."""
     return [
         bytes(hybrid(feature_count=4)) if method == "hybrid" else calibration(method)
         for method in METHODS.words
@@ -256,9 +259,10 @@ def for_link():
     yield calibrating + ask("pause", pause=0) + wait
     yield stored + ask("coach", task=lib.ML_TASK_RESTORE_FITTING) + step("follow", 1)
     turned = wear(HYBRID) + hand + perform(*rest)
-    for shown in (close, rest):
-        take = pack("ml_msg_take", label=[1, 0], first_index=0, sample_count=400)
-        realigning = ask("realign", take) + perform(*shown, ticks=120)
+    for shown in ("flexion", "rest"):
+        counts = setup_of(hybrid()).counts(Wearer(Anatomy(CHANNELS)).perform(shown, 1.5))
+        realigning = ask("realign", pack("ml_msg_take", label=[1, 0], sample_count=len(counts)))
+        realigning += b"".join(ask("samples", part) for part in sample_payloads(0, counts))
         yield turned + realigning + ask("train") + step("run", 2) + perform(*flex)
     turned += ask("pause", pause=1) + ask("save", parts=1) + step("run", 120)
     yield turned + ask("coach", task=lib.ML_TASK_REALIGN) + step("follow", 10)
