@@ -6,6 +6,7 @@
 #include "device/state.h"
 #include "training/realign.h"
 #include "training/renewal.h"
+#include "training/repertoire.h"
 
 bool ml_guidance_has_task(const ml_device *device)
 {
@@ -90,6 +91,10 @@ static ml_error renew(ml_device *device)
 /* By the first -1 that can be shown, which is extension on a wrist: that finds the turn best. */
 static ml_error plan_realigning(ml_device *device, unsigned directions)
 {
+    ml_movement single;
+    for (size_t i = 0; directions >> i; i++) { /* some were only ever part of a combination */
+        directions &= ~((unsigned)!ml_find_single(&device->stages.calibration, i, &single) << i);
+    }
     const unsigned preferred = directions & 0xAAAA ? directions & 0xAAAA : directions;
     const size_t direction = (size_t)ml_highest_bit(preferred & -preferred);
     int8_t label[ML_MAX_DOFS] = {0};

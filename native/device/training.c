@@ -26,6 +26,9 @@ static ml_error train_to_seal(ml_device *device)
     const ml_calibration *calibration = &device->stages.calibration;
     const bool realigns = device->stages.workspace.shown.windows > 0;
     const ml_error refusal = realigns ? ml_realign(&device->stages.workspace) : ML_OK;
+    if (!realigns) {
+        ml_realign_old_takes(&device->stages.workspace);
+    }
     const ml_error error = refusal == ML_OK ? train(device) : refusal;
     device->training.has_realigned = realigns && refusal == ML_OK;
     const ml_model *model = error == ML_OK ? device->stages.workspace.model : calibration->model;

@@ -49,6 +49,17 @@ static void read_window(ml_reader *reader, ml_model *model, const ml_moments *mo
     reading->details = details;
 }
 
+static void read_turned(ml_reader *reader, ml_model *model, ml_powers *kept, size_t turn,
+                        int16_t *raw)
+{
+    ml_hybrid_details *details = details_for(reader, model);
+    const size_t channels = reader->setup->channel_count;
+    ml_zero(details->window, channels * sizeof(ml_powers));
+    ml_powers_add(details->window, kept, channels, 1 << ML_FACTOR_BITS, turn);
+    ml_hybrid_measure(details, reader->features);
+    ml_hybrid_raw(details, raw);
+}
+
 static bool is_misfit(const void *history)
 {
     return ((const ml_hybrid_history *)history)->is_misfit;
@@ -82,5 +93,6 @@ const ml_method_ops ml_hybrid = {
     .history_follows_model = true,
     .is_misfit = is_misfit,
     .realign = realign,
+    .read_turned = read_turned,
     .train = train,
 };

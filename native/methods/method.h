@@ -36,6 +36,10 @@ typedef struct ml_method_ops {
     /* Turns the exemplar windows to match the workspace's `shown`. NULL if it cannot. */
     ml_error (*realign)(ml_workspace *workspace);
 
+    /* With `realign`: reads an exemplar window as the ring now sits. */
+    void (*read_turned)(ml_reader *reader, ml_model *model, ml_powers *kept, size_t turn,
+                        int16_t *raw);
+
     /* Completes the workspace's model, which is zero but for its directions. */
     ml_error (*train)(ml_workspace *workspace);
 } ml_method_ops;

@@ -2,12 +2,15 @@
 
 #include "base/arena.h"
 #include "base/bytes.h"
+#include "calibration/layout.h"
 #include "decode/reader.h"
+#include "methods/method.h"
 #include "training/exemplars.h"
 
 typedef struct {
     ml_moments moments;
     ml_reader reader;
+    ml_powers *powers;
 } scratch;
 
 static scratch place(const ml_setup *setup, struct ml_arena *arena)
@@ -15,6 +18,7 @@ static scratch place(const ml_setup *setup, struct ml_arena *arena)
     scratch placed;
     ml_moments_place(&placed.moments, setup, arena);
     ml_reader_place(&placed.reader, setup, arena);
+    placed.powers = ml_arena_take(arena, setup->channel_count * sizeof(ml_powers));
     return placed;
 }
 
@@ -31,7 +35,14 @@ void ml_audit(const ml_calibration *trained, const ml_movement *movement, uint8_
     scratch placed = place(trained->setup, &(struct ml_arena){.base = memory});
     for (size_t slot = 0; slot < movement->head->bank_count; slot++) {
         ml_exemplars_recall(movement, slot, trained->setup->channel_count, &placed.moments);
-        const ml_reading reading = ml_read(&placed.reader, trained->model, &placed.moments);
+        ml_reading reading = {0};
+        if (movement->turns && movement->turns[slot] && ml_model_is_trained(trained->model)) {
+            ml_powers_of(placed.powers, trained->setup, &placed.moments);
+            placed.reader.method->read_turned(&placed.reader, trained->model, placed.powers,
+                                              movement->turns[slot], reading.raw);
+        } else {
+            reading = ml_read(&placed.reader, trained->model, &placed.moments);
+        }
         ml_copy(raw + slot * ML_MAX_DOFS, reading.raw, sizeof reading.raw);
     }
 }

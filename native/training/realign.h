@@ -20,5 +20,9 @@ void ml_realign_close(ml_workspace *workspace);
 /* By what was shown, which it then forgets. The model must be trained again. */
 ml_error ml_realign(ml_workspace *workspace);
 
+/* Turns the windows from before a refresh to match the single movements' newer ones, so that a
+ * combination that was not shown again still fits. It does nothing where nothing can be turned. */
+void ml_realign_old_takes(ml_workspace *workspace);
+
 /* Hybrid's way, with `details` for the calibration's own model. */
 ml_error ml_realign_clouds(ml_workspace *workspace, ml_hybrid_details *details);

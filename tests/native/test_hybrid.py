@@ -118,6 +118,11 @@ def test_changing_the_mixing_is_the_same_as_having_trained_with_it(mixing):
     assert myoloop.update(mixed(mixing), mixing="normal") == trained("hybrid")
 
 
+def test_the_verdict_says_what_single_mixing_loses():
+    calibration = mixed("single", movements=("rest", "close", "extension+close"))
+    assert any("cannot give extension" in line for line in calibration.verdict.advice)
+
+
 def test_a_mixing_that_is_unknown_or_not_the_methods_is_refused():
     with pytest.raises(MyoloopError, match="use single, normal or free"):
         mixed("lots")

@@ -40,6 +40,30 @@ def test_one_movement_finds_any_turn(turn):
     assert right_when_turned(calibration, turn) > 0.95 > right_when_turned(trained("hybrid"), turn)
 
 
+@pytest.mark.parametrize("redone", [(), ("close",)])
+def test_the_verdict_judges_the_takes_as_the_ring_now_sits(redone):
+    wearer = TurnedWearer()
+    wearer.turn = 2
+    calibration = realigned(trained("hybrid"), 2)
+    if redone:
+        calibration = myoloop.update(calibration, takes_of(wearer, redone), redo=redone)
+    assert calibration.verdict.advice == ()
+    assert min(score.right_share for score in calibration.verdict.scores) > 0.9
+
+
+@pytest.mark.parametrize("value", [0, 500])
+@pytest.mark.parametrize("was_dead", [False, True])
+def test_a_dead_or_stuck_electrode_is_refused(value, was_dead):
+    def broken(take):
+        samples = np.where(np.arange(8) == 5, value, take.samples)
+        return myoloop.Take(take.movement, samples, take.start_s)
+
+    takes = takes_of(Wearer())
+    calibration = myoloop.train(list(map(broken, takes)) if was_dead else takes, 200, preset="myo")
+    with pytest.raises(MyoloopError, match="bad electrode"):
+        myoloop.update(calibration, [broken(takes[4])], realign=True)
+
+
 def test_half_an_electrode_is_found_too():
     dense = takes_of(Wearer(Anatomy(channels=16)))
     even = [myoloop.Take(t.movement, t.samples[:, ::2], t.start_s) for t in dense]
@@ -72,6 +96,8 @@ def test_takes_that_are_added_after_a_turn_fit_those_from_before():
         (lambda: realigned(trained("synergy"), 1), "only a hybrid calibration"),
         (lambda: realigned(trained("hybrid"), 1, "rest"), "single movements"),
         (lambda: realigned(trained("hybrid"), 1, made="rest"), "felt no effort"),
+        (lambda: realigned(trained("hybrid"), 0, made="open"), "did not recognise"),
+        (lambda: realigned(trained("hybrid"), 0, made="flexion"), "did not recognise"),
         (lambda: myoloop.update(trained("hybrid"), realign=True, mixing="free"), "single movem"),
         (lambda: myoloop.update(trained("hybrid"), realign=True, drop="open"), "one thing at a"),
     ],
@@ -116,6 +142,25 @@ def test_three_short_holds_realign_within_ten_seconds_and_store_the_result():
     assert pupil.device.download("previous") == trained("hybrid")
     pupil.switch_on()
     assert right_when_turned(pupil.device.download(), 2) > 0.95
+
+
+def test_a_direction_that_only_a_combination_shows_is_not_asked_for():
+    pupil = Pupil(trained("hybrid", movements=("rest", "close", "flexion", "extension+close")))
+    pupil.ask("realign")
+    assert pupil.finish() == "ok"
+    assert "flexion" in pupil.seen
+
+
+@pytest.mark.parametrize("turn", [0, 1, 5])
+def test_a_taught_combination_still_fits_after_a_refresh_on_a_turned_band(turn):
+    taught = ("flexion+close", "extension+close")
+    pupil = Pupil(trained("hybrid", movements=(*MOVEMENTS, *taught)), TurnedWearer())
+    pupil.wearer.turn = turn
+    pupil.ask("refresh")
+    assert pupil.finish() == "ok"
+    refreshed = pupil.device.download()
+    assert {r.turn / 2 for r in image_of(refreshed).records if r.name in taught} == {turn}
+    assert right_share(refreshed, taught, lambda samples: np.roll(samples, turn, axis=1)) > 0.9
 
 
 def test_a_wearer_who_does_not_follow_keeps_the_calibration():

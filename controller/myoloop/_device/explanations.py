@@ -46,7 +46,7 @@ PORT_FAULTS = {
 }
 _PLAIN_EVENTS = {
     "started": "started",
-    "misfit": "the signal no longer fits the calibration: realign it, or refresh it",
+    "misfit": "the signal no longer fits the calibration: refresh it, or realign a turned band",
     "model_swapped": "took up a new model",
     "loaded": "loaded a calibration",
     "training_failed": "trained",

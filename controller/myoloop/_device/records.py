@@ -22,11 +22,17 @@ class Record:
         self.exemplar_takes = np.array(ffi.unpack(head.bank_takes, head.bank_count))
         # Windows from before a refresh have the number 0, and count only if there are no others.
         self.takes: list[int] = sorted(set(self.exemplar_takes.tolist()) - {0}) or [0]
-        self.turn: int = movement.turns[0] if movement.turns else 0  # in half electrodes
+        self._turns = ffi.unpack(movement.turns, head.bank_count) if movement.turns else [0]
+        self.turn: int = self._turns[0]  # in half electrodes
         self._summed_unit: float = self._unit * 2**head.shift
 
     @cached_property
     def mean_amplitudes(self) -> NDArray[np.float64]:
+        """As the ring now sits. The sums cannot be turned, so the exemplars may stand in."""
+        if any(self._turns):
+            kept = zip(self.exemplar_amplitudes, self._turns, strict=True)
+            ways = [np.roll(row, (turn + half) // 2) for row, turn in kept for half in (0, 1)]
+            return np.asarray(np.mean(ways, axis=0))
         sums = np.array(ffi.unpack(self._movement.sums, self._channels), np.float64)
         return sums / self.windows * self._summed_unit
 

@@ -137,6 +137,7 @@ def test_adapting_learns_the_takes_without_keeping_them():
         (["close"], "--adapt", "ridge calibration does not learn from cues"),
         (["close"], "--adapt --refresh", "cannot redo or refresh"),
         (["close"], "--realign", "only a hybrid calibration"),
+        (None, "--emg sim --realign", "only a hybrid calibration"),
         (None, "--mixing free", "ridge has no mixing"),
         (["close"], "--emg sim", "not both"),
         (["close"], "--add open", "give --emg"),

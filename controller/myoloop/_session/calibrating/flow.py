@@ -121,8 +121,10 @@ class Update(Flow):
             r.shown.name for r in change.redone for _ in ([r.take] if r.take else r.shown.takes)
         ]
         names += added
-        if change.realigns and not names:
-            names = [realigning_movement(calibration, calibration.movements)]
+        if change.realigns:
+            names = [realigning_movement(calibration, names or calibration.movements)]
+            label = label_in(calibration, names[0])
+            VirtualDevice(calibration).open_take(label, range(0), realigns=True)  # which may refuse
         if change.is_refresh or not names:
             dropped = [removal.shown.name for removal in change.dropped if removal.take is None]
             names += [name for name in calibration.movements if name not in (*names, *dropped)]

@@ -51,6 +51,7 @@ def judge(calibration: Calibration) -> Verdict:
             for one, other in alike
         ),
         *_repetition_advice(scores),
+        *_mixing_advice(calibration),
     )
     return Verdict(scores, confused, faults, tuple(redo), advice, worth_recording(calibration))
 
@@ -93,6 +94,16 @@ def _channel_advice(faults: Sequence[ChannelFault]) -> Iterator[str]:
 def _adaptation_advice(calibration: Calibration) -> Iterator[str]:
     if image_of(calibration).cued_windows:
         yield "what was learnt from cues may be at fault: try without it (update --forget-cues)."
+
+
+def _mixing_advice(calibration: Calibration) -> Iterator[str]:
+    shown = calibration.movements
+    lost = dict.fromkeys(part for name in shown for part in name.split("+") if part not in shown)
+    if lost and setup_of(calibration).method.mixing == "single":
+        yield (
+            f"single mixing cannot give {listed(lost, 'and')}, which only a combination shows: add"
+            " a take of each alone (update --add)."
+        )
 
 
 def _repetition_advice(scores: Sequence[MovementScore]) -> Iterator[str]:
