@@ -28,7 +28,7 @@ def test_the_demo_runs_from_an_installed_wheel(tmp_path):
     installed = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     where = "import myoloop._device._native as a, myoloop_sim as b; print(a.__file__, b.__file__)"
     assert python("-c", where, env=installed).count(str(tmp_path / "site")) == 2
-    for name in ("_studio/page/main.js", "_reports/report.html.jinja"):
+    for name in ("_studio/page/main.js", "_session/reports/report.html.jinja"):
         assert (tmp_path / "site/myoloop" / name).exists()
     rows = [line.split() for line in python("site/bin/myoloop", "demo", env=installed).splitlines()]
     reached = {name: list(map(int, angles)) for name, *angles in rows[3:]}
