@@ -9,9 +9,10 @@ enum {
     QUARTERS = 4,
     SHORTEST_SPAN = 7, /* so a movement starts quickly, */
     LONGEST_SPAN = 32, /* and one that goes on is judged over about a third of a second */
-    FAMILIAR = 3 << ML_CLOUD_BITS >> 2,      /* the novelty up to which the margin does not rise */
-    STAYING_SLACK = 3 << ML_CLOUD_BITS >> 3, /* of novelty, for a movement that has begun */
-    NOVELTY_UPDATES = 256,                   /* about 10 s */
+    FAMILIAR = 3 << ML_CLOUD_BITS >> 2,       /* the novelty up to which the margin does not rise */
+    STAYING_SLACK = 3 << ML_CLOUD_BITS >> 3,  /* of novelty, for a movement that has begun */
+    TIGHTEST_GUESS = 1 << ML_CLOUD_BITS >> 1, /* below a novelty of 0 */
+    NOVELTY_UPDATES = 256,                    /* about 10 s */
 };
 
 static int32_t in_octaves(uint16_t factor)
@@ -147,15 +148,19 @@ void ml_hybrid_smooth(void *memory, const ml_setup *setup, const ml_reading *rea
     const int32_t effort = effort_of(details, best);
     const int32_t needed = history->moving ? recipe->stop_effort : recipe->start_effort;
     const bool has_effort = effort > needed << (ML_ONE_BITS - ML_FACTOR_BITS);
-    const int32_t farthest = *clouds->usual + in_octaves(recipe->farthest_novelty) +
-                             (history->moving ? STAYING_SLACK : 0);
-    const bool is_known = !recipe->farthest_novelty || history->averages[best] < farthest;
     const unsigned directions = clouds->clouds[best].directions;
+    const bool is_combined = directions & (directions - 1);
+    /* A made-up cloud is only a guess, however tight the takes' own are. */
+    const int32_t excess = history->averages[best] - *clouds->usual;
+    const int32_t strangeness = is_combined ? ml_min(excess, novelty + TIGHTEST_GUESS) : excess;
+    const int32_t farthest =
+        in_octaves(recipe->farthest_novelty) + (history->moving ? STAYING_SLACK : 0);
+    const bool is_known = !recipe->farthest_novelty || strangeness < farthest;
     history->chosen = (uint8_t)best;
     history->moving =
         has_effort && is_known ? (uint16_t)agreed_directions(history, clouds, best, novelty) : 0;
     /* Only a single movement counts, since a combination may never have been shown. */
-    if (has_effort && directions && !(directions & (directions - 1))) {
+    if (has_effort && directions && !is_combined) {
         watch_fit(history, recipe, novelty);
     }
     command(details, history->moving, effort, setup->full_output, intent);

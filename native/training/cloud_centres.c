@@ -65,7 +65,9 @@ static void centre_on(ml_workspace *workspace, ml_hybrid_details *details,
     const ml_clouds *clouds = &details->clouds;
     int32_t *features = workspace->reader.features, *mean = details->distances;
     ml_zero(mean, clouds->feature_count * sizeof *mean);
-    for (size_t index = 0; index < ML_CLOUD_DRAWS; index++) {
+    /* With many DOFs there are so many mixtures that a board has time for half of their draws. */
+    const size_t stride = !plan->label && clouds->setup->dof_count > ML_MAX_DOFS_AT_ONCE ? 2 : 1;
+    for (size_t index = 0; index < ML_CLOUD_DRAWS; index += stride) {
         ml_cloud_draw(workspace, details, plan, index);
         ml_clouds_describe(clouds, details->window, details->levels, features);
         for (size_t i = 0; i < clouds->feature_count; i++) {
@@ -73,7 +75,7 @@ static void centre_on(ml_workspace *workspace, ml_hybrid_details *details,
         }
     }
     for (size_t i = 0; i < clouds->feature_count; i++) {
-        mean[i] = (int32_t)ml_round_divide(mean[i], ML_CLOUD_DRAWS);
+        mean[i] = (int32_t)ml_round_divide(mean[i], (int32_t)(ML_CLOUD_DRAWS / stride));
     }
     ml_clouds_whiten(clouds, mean, details->whitened);
 }

@@ -66,6 +66,12 @@ def test_singles_and_pairs_are_decoded_on_any_sensor(channels, rate_hz, preset):
     assert right_share(mixed("free", preset=preset, **anatomy), PAIRS, **anatomy) > 0.7
 
 
+@pytest.mark.parametrize("pair", ["flexion+open", "pronation+close", "supination+close"])
+def test_a_very_steady_signal_does_not_have_its_untaught_pairs_refused(pair):
+    anatomy = {"channels": 16, "rate_hz": 2048}
+    assert right_share(trained("hybrid", movements=THREE_DOFS, **anatomy), [pair], **anatomy) > 0.7
+
+
 @pytest.mark.parametrize("channels", [2, 3])
 def test_two_electrodes_are_enough_for_one_dof(channels):
     movements = ("rest", "flexion", "extension")

@@ -167,8 +167,10 @@ class Hybrid:
             ]
             effort = np.sqrt(self.rise(window) / self.strengths[best])
             has_effort = effort > (r.stop_effort if moving.any() else r.start_effort)
-            farthest = self.usual + (r.farthest_novelty or np.inf) + 0.375 * moving.any()
-            is_known = averages[best] < farthest
+            excess = averages[best] - self.usual
+            strangeness = min(excess, novelty + 0.5) if abs(self.labels[best]).sum() > 1 else excess
+            farthest = (r.farthest_novelty or np.inf) + 0.375 * moving.any()
+            is_known = strangeness < farthest
             moving = near[0] * (near == near[0]).all(0) * (has_effort and is_known)
             found.append(np.clip(effort * self.shares(moving, window) / 0.9, -1, 1))
         return np.array(found)
