@@ -104,7 +104,8 @@ def test_an_earlier_release_s_result_may_be_replaced():
 @pytest.mark.parametrize("method", ["ridge", "hybrid"])
 def test_other_takes_are_scored_by_a_model_of_all_the_takes(method):
     takes, later = takes_of(Wearer(), repetitions=1), takes_of(Wearer(), WITH_PAIRS, 1)
-    later = [dataclasses.replace(t, samples=np.roll(t.samples, 1, axis=1)) for t in later]
+    mistaken = zip(later, later[::-1], strict=True)
+    later = [dataclasses.replace(cued, samples=made.samples) for cued, made in mistaken]
     flags = ("--test", person("later", later), "--methods", method, "--sets", "single")
     done, rows = evaluate(person("first", takes), *flags)
     calibration = train(takes, 200, method=method)
