@@ -4,6 +4,7 @@
 #include "calibration/layout.h"
 #include "device/state.h"
 #include "signal/paths.h"
+#include "training/audit.h"
 
 #ifndef LARGEST_BYTES
 #define LARGEST_BYTES (2 * BOARD_BYTES) /* of a device: a larger one takes too long to train */
@@ -46,6 +47,17 @@ static void retrain(board *board)
     assert(error == ML_OK);
 }
 
+static void audit(const ml_calibration *calibration)
+{
+    int16_t raw[ML_BANK_WINDOWS * ML_MAX_DOFS];
+    uint8_t *memory = calloc(ml_audit_size(calibration->setup), 1);
+    const ml_movement movement = ml_calibration_movement(calibration, 1);
+    if (movement.head->window_count > 0) {
+        ml_audit(calibration, &movement, memory, raw);
+    }
+    free(memory);
+}
+
 static void use(board *board, uint32_t chance)
 {
     feed(board, LOUD, QUIET, 80);
@@ -54,10 +66,16 @@ static void use(board *board, uint32_t chance)
         feed(board, LOUD, chance % 5 ? LOUD : SIGNAL_RAIL_TO_RAIL, 40);
         retrain(board);
     }
+    audit(&board->device->stages.calibration);
     board_ask(board, ML_MSG_CUE, &(ml_msg_cue){0, 120, {ML_ONE}}, sizeof(ml_msg_cue));
     feed(board, 31, 31, 40);
     board_finish(board);
     feed(board, chance % 2 ? SIGNAL_FLAT : SIGNAL_LOST + chance / 2 % 5, LOUD, 200);
+    if (chance % 3 == 0) { /* as a refresh does */
+        board_finish(board);
+        board_do(board, ML_MSG_FORGET, &(ml_msg_forget){{1}, ML_FORGET_WINDOWS, 20},
+                 sizeof(ml_msg_forget));
+    }
     board_ask(board, ML_MSG_TAKE, &(ml_msg_take){0, 400, {1}}, sizeof(ml_msg_take));
     feed(board, SIGNAL_RAIL_TO_RAIL, 31, 80);
     const ml_msg_forget forget = {{1}, chance / 16 % 3, chance / 64 % 4};

@@ -266,6 +266,7 @@ def for_link():
         yield turned + realigning + ask("train") + step("run", 2) + perform(*flex)
     turned += ask("pause", pause=1) + ask("save", parts=1) + step("run", 120)
     yield turned + ask("coach", task=lib.ML_TASK_REALIGN) + step("follow", 10)
+    yield turned + ask("coach", task=lib.ML_TASK_REFRESH) + step("follow", 30)
     yield stored + ask("coach", task=lib.ML_TASK_REALIGN)  # which ridge cannot do
     yield worn + hold_mode_button(110) + step("run", 2) + hold_mode_button(210) + wait
     yield step("battery", 12) + ask("subscribe", wants_samples=1) + step("run", 2)

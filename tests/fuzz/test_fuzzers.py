@@ -41,7 +41,7 @@ TARGETS = {
     "calibration": Target(
         "fuzz_calibration.c",
         3000,
-        {"calibration/": 90, "decode/": 92, "methods/": 95, "signal/": 90, "training/": 82}
+        {"calibration/": 90, "decode/": 92, "methods/": 95, "signal/": 90, "training/": 85}
         | {"training/cloud": 98, "training/realign": 90},
     ),
     "largest": Target(
