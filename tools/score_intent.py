@@ -9,7 +9,7 @@ import typer
 
 import myoloop
 from myoloop._device.calibration import setup_of
-from myoloop._device.movements import parse_movement
+from myoloop._device.movements import MOVING_INTENT, directions, parse_movement
 from myoloop._device.platforms.virtual import VirtualDevice
 from myoloop._evaluation import lda
 from myoloop._training.cuts import cuts_of
@@ -17,7 +17,7 @@ from public_holds import GROUPS, Comparison, Hold, people
 from trials import RATE_HZ, UNTRAINED, Array, cued_takes
 
 DECODERS = ("normal", "single", "free", "synergy", "lda")  # the first three are hybrid's mixings
-_MOVING, _SETTLING_S, _REALIGNING_S = 0.1, 0.5, 1.5
+_SETTLING_S, _REALIGNING_S = 0.5, 1.5
 _LEFT_OUT = slice(2, None, 3)  # of hybrid's tuning
 
 
@@ -79,7 +79,7 @@ def shares(decoder: str, comparison: Comparison, rate_hz: int, holds: list[Hold]
     """Right and wrong, in per cent."""
     trained, played = _prepared(decoder, comparison, rate_hz, holds)
     times_s, intent = trained.intent(np.concatenate([hold.samples for hold in played]))
-    moved = np.where(abs(intent) > _MOVING, np.sign(intent), 0)
+    moved = directions(intent, MOVING_INTENT)
     edges_s, found = np.cumsum([0, *(len(hold.samples) for hold in played)]) / rate_hz, []
     for hold, start_s, end_s in zip(played, edges_s, edges_s[1:], strict=False):
         if hold.movement != "rest":

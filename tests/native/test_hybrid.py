@@ -10,7 +10,7 @@ from myoloop._device.movements import directions, parse_movement
 from myoloop._training.hybrid_recipe import MIXINGS
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import hybrid
-from support.synthetic import MOVEMENTS, held, performance, right_share, takes_of, trained
+from support.synthetic import MOVEMENTS, SENSORS, held, performance, right_share, takes_of, trained
 
 THREE_DOFS = (*MOVEMENTS, "pronation", "supination")
 PAIRS = ("flexion+close", "extension+close")
@@ -48,18 +48,7 @@ def test_it_agrees_with_float64(is_envelope, mixing):
     assert np.percentile(abs(intent - expected).max(axis=1), 90) < 0.01
 
 
-@pytest.mark.parametrize(
-    ("channels", "rate_hz", "preset"),
-    [
-        (4, 50, None),
-        (8, 200, None),
-        (8, 250, "myo-filtered"),
-        (16, 2048, None),
-        (16, 2048, "hd-mav"),
-        (8, 4096, None),
-        (256, 1000, None),
-    ],
-)
+@pytest.mark.parametrize(("channels", "rate_hz", "preset"), [*SENSORS, (256, 1000, None)])
 def test_singles_and_pairs_are_decoded_on_any_sensor(channels, rate_hz, preset):
     anatomy = {"channels": channels, "rate_hz": rate_hz}
     assert right_share(trained("hybrid", preset, **anatomy), MOVEMENTS, **anatomy) > 0.95

@@ -10,24 +10,13 @@ from myoloop._device.calibration import image_of, setup_of
 from myoloop._device.movements import STANDARD_DOFS, parse_movement
 from myoloop_sim.wearer import Anatomy, Wearer
 from support import reference
-from support.synthetic import MOVEMENTS, held, performance, right_share, takes_of, trained
+from support.synthetic import MOVEMENTS, SENSORS, held, performance, right_share, takes_of, trained
 
 THREE_DOFS = (*MOVEMENTS, "pronation", "supination")
 FOUR_DOFS = (*THREE_DOFS, "radial", "ulnar")
 
 
-@pytest.mark.parametrize(
-    ("channels", "rate_hz", "preset"),
-    [
-        (4, 50, None),
-        (8, 200, None),
-        (8, 250, "myo-filtered"),
-        (16, 2048, None),
-        (16, 2048, "hd-mav"),
-        (8, 4096, None),
-        (192, 1000, None),
-    ],
-)
+@pytest.mark.parametrize(("channels", "rate_hz", "preset"), [*SENSORS, (192, 1000, None)])
 def test_singles_and_pairs_are_decoded_on_any_sensor(channels, rate_hz, preset):
     calibration = trained("synergy", preset, channels=channels, rate_hz=rate_hz)
     movements = (*MOVEMENTS, "flexion+close", "extension+close")

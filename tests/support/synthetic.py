@@ -16,6 +16,14 @@ from myoloop._training.updating import Change, update_in
 from myoloop_sim.wearer import Anatomy, Wearer
 
 MOVEMENTS = ("rest", "close", "open", "flexion", "extension")
+SENSORS = (  # channels, rate in hertz, and preset
+    (4, 50, None),
+    (8, 200, None),
+    (8, 250, "myo-filtered"),
+    (16, 2048, None),
+    (16, 2048, "hd-mav"),
+    (8, 4096, None),
+)
 
 
 def takes_of(wearer, movements=MOVEMENTS, repetitions=2):

@@ -118,9 +118,8 @@ def label_in(calibration: Calibration, movement: str) -> Label:
     try:
         return parse_movement(movement, setup_of(calibration).dofs)
     except MyoloopError:
-        parse_movement(
-            movement, [*known_dofs(()), *setup_of(calibration).dofs]
-        )  # is it a mere slip?
+        # A mere slip gets its own message from this.
+        parse_movement(movement, [*known_dofs(()), *setup_of(calibration).dofs])
         raise MyoloopError(
             f"{quoted(movement)} needs a DOF besides the calibration's"
             f" {listed(calibration.dofs, 'and')}: calibrate anew to add one."
